@@ -1,0 +1,27 @@
+"""The ways in which a run ends without a division."""
+
+from envyfree_protocol.queries import Query
+
+
+class Interrupted(Exception):
+    """The run was told to stop. Whatever it had settled so far is still sound."""
+
+
+class BudgetExhausted(Interrupted):
+    """The next queries would exceed the budget."""
+
+    def __init__(self, budget: int) -> None:
+        super().__init__(f"the run met its budget of {budget} queries")
+
+
+class BadAnswer(Exception):
+    """An oracle gave an answer that no valuation could give."""
+
+    def __init__(self, agent: int, query: Query, problem: str) -> None:
+        super().__init__(problem)
+        self.agent = agent
+        self.query = query
+
+
+class InvariantViolation(Exception):
+    """A guarantee of the protocol failed: a bug of ours, never the input's fault. The text holds no values."""

@@ -1,0 +1,62 @@
+"""Exact pieces of cake.
+
+A piece is a tuple of intervals that are non-empty, sorted, and do not touch.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import TypeAlias
+
+from gmpy2 import mpq
+
+Interval: TypeAlias = tuple[mpq, mpq]
+Piece: TypeAlias = tuple[Interval, ...]
+Deal: TypeAlias = Mapping[int, Piece]
+"""Who gets which piece. An agent is her index in the request."""
+
+ZERO = mpq(0)
+ONE = mpq(1)
+
+
+def merge(intervals: Iterable[Interval]) -> Piece:
+    """The piece made of disjoint `intervals`. An overlap is left in, for the certificate's check to find."""
+    merged: list[Interval] = []
+    for start, end in sorted(intervals):
+        if merged and merged[-1][1] == start:
+            merged[-1] = (merged[-1][0], end)
+        elif start != end:
+            merged.append((start, end))
+    return tuple(merged)
+
+
+def union(pieces: Iterable[Piece]) -> Piece:
+    return merge(interval for piece in pieces for interval in piece)
+
+
+def right_of(piece: Piece, position: mpq) -> Piece:
+    for index, (start, end) in enumerate(piece):
+        if position < end:
+            return piece[index:] if position <= start else ((position, end), *piece[index + 1 :])
+    return ()
+
+
+def left_of(piece: Piece, position: mpq) -> Piece:
+    for index, (start, end) in enumerate(piece):
+        if position < end:
+            return piece[:index] if position <= start else (*piece[:index], (start, position))
+    return piece
+
+
+def split(piece: Piece, positions: Sequence[mpq]) -> list[Piece]:
+    """The parts of `piece` between ascending `positions`, from left to right."""
+    parts = []
+    for position in positions:
+        parts.append(left_of(piece, position))
+        piece = right_of(piece, position)
+    return [*parts, piece]
+
+
+def without(piece: Piece, part: Piece) -> Piece:
+    """`piece` less a `part` that lies inside it."""
+    ends = sorted(point for interval in (*piece, *part) for point in interval)
+    return merge(list(pairwise(ends))[::2])
