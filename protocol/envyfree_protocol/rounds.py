@@ -1,0 +1,29 @@
+"""Core as every phase of Main runs it: hand the snapshot out, then let the schedule decide whether to leave."""
+
+from envyfree_protocol import events
+from envyfree_protocol.call import Call, Schedule
+from envyfree_protocol.core import Snapshot, core
+from envyfree_protocol.domination import Ending, find_ending
+
+
+class LeaveEarly(Exception):
+    """Unwinds whichever phase is running, back to Main."""
+
+    def __init__(self, ending: Ending) -> None:
+        self.ending = ending
+
+
+def run_core(call: Call, cutter: int, purpose: events.Purpose) -> Snapshot:
+    run = call.run
+    snapshot = core(run.ledger, call.agents, cutter, call.residue, run.guessing)
+    run.core_runs += 1
+    call.residue = snapshot.residue
+    call.hand_out(snapshot.pieces)
+    call.emit(events.Core(run.names[cutter], purpose, snapshot.solver, len(snapshot.residue)))
+    run.after_core()
+
+    if run.schedule is Schedule.ADAPTIVE and (ending := find_ending(call)):
+        raise LeaveEarly(ending)
+    if len(interested := call.interested()) < len(call.agents):
+        raise LeaveEarly(Ending([], interested or [call.agents[0]], call.undivided()))
+    return snapshot
