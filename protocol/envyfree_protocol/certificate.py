@@ -1,0 +1,69 @@
+"""What every share is worth to every agent, worked out afresh from the profiles and the oracles' answers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from gmpy2 import mpq
+
+from envyfree_protocol.answers import AnswerTable
+from envyfree_protocol.errors import InvariantViolation
+from envyfree_protocol.pieces import ONE, ZERO, Interval, Piece, union
+from envyfree_protocol.valuations import Profile, Steps, cell_of
+
+
+@dataclass(frozen=True)
+class Certificate:
+    values: list[list[mpq]]
+    """`values[i][j]` is what j's share is worth to i."""
+    totals: list[mpq]
+    max_envy: mpq
+    """Per unit of entitlement, as a part of what the whole cake is worth to the envious agent."""
+    answers: dict[int, list[tuple[mpq, mpq]]]
+    """For each oracle, her cumulative value at each end of a share or of the cake."""
+    prices: list[tuple[Interval, mpq]] = field(default_factory=list)
+
+
+def appraise(
+    valuations: Sequence[Profile | AnswerTable], cake: Piece, shares: Sequence[Piece], weights: Sequence[mpq] | None
+) -> Certificate:
+    pieces = [cake, *shares]
+    points = sorted({point for piece in pieces for interval in piece for point in interval})
+    index = {point: at for at, point in enumerate(points)}
+    spans = [[(index[start], index[end]) for start, end in piece] for piece in pieces]
+    located: dict[int, list[tuple[int, mpq]]] = {}
+    values, totals, answers, max_envy = [], [], {}, ZERO
+    for agent, valuation in enumerate(valuations):
+        if isinstance(valuation, Steps):
+            grid = valuation.points
+            if id(grid) not in located:
+                located[id(grid)] = [(cell := cell_of(grid, point), point - grid[cell]) for point in points]
+            upto = [valuation.into(cell, offset) for cell, offset in located[id(grid)]]
+        elif isinstance(valuation, AnswerTable):
+            upto = [_answered(valuation, point) for point in points]
+            answers[agent] = list(zip(points, upto, strict=True))
+        else:
+            upto = [valuation.upto(point) for point in points]
+        total, *row = [sum([upto[end] - upto[start] for start, end in span], ZERO) for span in spans]
+        values.append(row)
+        totals.append(total)
+        per_unit = [value / weight for value, weight in zip(row, weights, strict=True)] if weights else row
+        max_envy = max(max_envy, (max(per_unit) - per_unit[agent]) / (total or ONE))
+    return Certificate(values, totals, max_envy, answers)
+
+
+def partition_fault(cake: Piece, pieces: Sequence[Piece]) -> str | None:
+    """Why `pieces` do not tile the cake, or None if they do."""
+    covered = union(pieces)
+    if any(left[1] > right[0] for left, right in pairwise(covered)):
+        return "the shares overlap"
+    if any(start > end for start, end in covered) or covered != cake:
+        return "the shares do not cover exactly the cake"
+    return None
+
+
+def _answered(table: AnswerTable, point: mpq) -> mpq:
+    low, high = table.bounds(point)
+    if low != high:
+        raise InvariantViolation("a share ends at a point that an oracle has not valued")
+    return low

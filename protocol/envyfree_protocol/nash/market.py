@@ -1,0 +1,85 @@
+"""Find the equilibrium: estimate it in floats, then pivot exactly until nobody has a bargain left."""
+
+from collections.abc import Callable, Sequence
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpq
+
+from envyfree_protocol.nash.estimate import Floats, estimate_amounts, round_amounts
+from envyfree_protocol.nash.forest import Forest
+from envyfree_protocol.pieces import ZERO
+
+
+def equilibrium(
+    values: Sequence[Sequence[mpq]], budgets: Sequence[mpq], poll: Callable[[], None]
+) -> tuple[Forest, int]:
+    """The forest at equilibrium, and the number of pivots that it took."""
+    logs = np.array([_logs(row) for row in values])
+    relative = np.exp(logs - logs.max(axis=1, keepdims=True))
+    relative /= relative.sum(axis=1, keepdims=True)
+    total_budget = sum(budgets, ZERO)
+    amounts, prices = estimate_amounts(relative, np.array([float(b / total_budget) for b in budgets]), poll)
+
+    forest = Forest(values, budgets, poll)
+    _plant(forest, round_amounts(amounts, prices, np.isfinite(logs)), logs - np.log(prices))
+    return forest, _pivot_to_equilibrium(forest, logs)
+
+
+def _logs(row: Sequence[mpq]) -> Floats:
+    try:
+        with np.errstate(divide="ignore"):
+            logs = np.log([float(value) for value in row])
+        if np.count_nonzero(logs > -700) == sum(map(bool, row)):
+            return np.asarray(logs)
+    except OverflowError:
+        pass
+    return np.array([float(gmpy2.log(value)) for value in row])
+
+
+def _plant(forest: Forest, guess: Sequence[dict[int, float]], appeal: Floats) -> None:
+    """Take as much of the guess as makes a forest, and see that everyone has something."""
+    for cell, owners in enumerate(guess):
+        kept: dict[int, mpq] = {}
+        connected: set[int] = set()
+        for agent in sorted(owners, key=owners.__getitem__, reverse=True):
+            if agent not in connected:
+                kept[agent] = mpq(1 + int(owners[agent] * 2**20))
+                connected.update(forest.tree(agent) if len(owners) > 1 else ())
+        whole = sum(kept.values(), ZERO)
+        forest.assign(cell, {agent: amount / whole for agent, amount in kept.items()})
+    for agent in sorted(set(range(len(appeal))).difference(*forest.amounts)):
+        cell = int(appeal[agent].argmax())
+        forest.assign(cell, {**{owner: amount / 2 for owner, amount in forest.amounts[cell].items()}, agent: mpq(1, 2)})
+    forest.balance(range(len(appeal)))
+
+
+def _pivot_to_equilibrium(forest: Forest, logs: Floats) -> int:
+    agents, cells = logs.shape
+    log_rates, owner = np.zeros(agents), np.zeros(cells, dtype=int)
+    magnitude = np.abs(logs[np.isfinite(logs)]).max()
+    pivots = 0
+    while True:
+        while forest.touched_agents:
+            agent = forest.touched_agents.pop()
+            log_rates[agent] = float(gmpy2.log(forest.rates[agent]))
+        while forest.touched_cells:
+            cell = forest.touched_cells.pop()
+            owner[cell] = next(iter(forest.amounts[cell]))
+        gains = logs + log_rates[:, None]
+        gains -= gains[owner, np.arange(cells)]
+        rounding = 1e-14 * (10 + magnitude + np.abs(log_rates).max())
+        if gains.max() > rounding:
+            candidates = [divmod(int(gains.argmax()), cells)]
+        else:  # Floats cannot tell these from ties.
+            prices = [forest.price(cell) for cell in range(cells)]
+            close = np.argwhere(gains > -rounding).tolist()
+            candidates = [(a, c) for a, c in close if forest.rates[a] * forest.values[a][c] > prices[c]]
+            if not candidates:
+                return pivots
+            candidates.sort(key=lambda pair: forest.bargain(*pair), reverse=True)
+            del candidates[agents:]
+        for agent, cell in candidates:
+            if forest.bargain(agent, cell) > 1:
+                forest.pivot(agent, cell)
+                pivots += 1
