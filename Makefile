@@ -1,0 +1,50 @@
+PYTHON ?= python3
+BIN := .venv/bin
+STUBS ?= sdk
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: demo test lint stubs lock bench soak image
+
+demo: .venv/.runtime
+	$(BIN)/envyfree divide examples/five_agents.json
+	mkdir -p build
+	$(BIN)/envyfree divide examples/telescope.csv --snap 15min --report build/telescope.html
+
+test: lint
+	$(BIN)/pytest -q -n 2 --cov
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --strict benchmarks examples
+	$(BIN)/buf lint
+	$(BIN)/hadolint deploy/Dockerfile
+
+stubs: .venv/.dev
+	$(BIN)/python -m grpc_tools.protoc -I proto --python_out=$(STUBS) --grpc_python_out=$(STUBS) \
+		--mypy_out=quiet:$(STUBS) --mypy_grpc_out=quiet:$(STUBS) proto/envyfree/v1/*.proto
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+soak: .venv/.runtime
+	$(BIN)/python -m benchmarks.soak
+
+image: .venv/.runtime
+	deploy/check-image.sh
+
+lock:
+	rm -rf build/lock
+	$(PYTHON) -m venv build/lock
+	build/lock/bin/pip install --quiet ".[dev,bench]"
+	build/lock/bin/pip list --format=freeze --exclude envyfree --exclude pip --exclude setuptools > constraints.txt
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+EXTRAS_dev := [dev]
+EXTRAS_bench := [bench]
+.venv/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".$(EXTRAS_$*)"
+	touch $@
