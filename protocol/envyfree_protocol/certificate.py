@@ -19,6 +19,8 @@ class Certificate:
     totals: list[mpq]
     max_envy: mpq
     """Per unit of entitlement, as a part of what the whole cake is worth to the envious agent."""
+    most_envious: tuple[int, int]
+    """Who has that envy, and for whom."""
     answers: dict[int, list[tuple[mpq, mpq]]]
     """For each oracle, her cumulative value at each end of a share or of the cake."""
     prices: list[tuple[Interval, mpq]] = field(default_factory=list)
@@ -32,7 +34,7 @@ def appraise(
     index = {point: at for at, point in enumerate(points)}
     spans = [[(index[start], index[end]) for start, end in piece] for piece in pieces]
     located: dict[int, list[tuple[int, mpq]]] = {}
-    values, totals, answers, max_envy = [], [], {}, ZERO
+    values, totals, answers, envies = [], [], {}, []
     for agent, valuation in enumerate(valuations):
         if isinstance(valuation, Steps):
             grid = valuation.points
@@ -48,8 +50,9 @@ def appraise(
         values.append(row)
         totals.append(total)
         per_unit = [value / weight for value, weight in zip(row, weights, strict=True)] if weights else row
-        max_envy = max(max_envy, (max(per_unit) - per_unit[agent]) / (total or ONE))
-    return Certificate(values, totals, max_envy, answers)
+        best = max(per_unit)
+        envies.append(((best - per_unit[agent]) / (total or ONE), (agent, per_unit.index(best))))
+    return Certificate(values, totals, *max(envies), answers)
 
 
 def partition_fault(cake: Piece, pieces: Sequence[Piece]) -> str | None:

@@ -90,7 +90,7 @@ class Attachment(Detail):
     kind = "attachment"
     piece: str
     extractor: str
-    level: int
+    attached_parts: int
     nonempty_parts: int
     active_snapshots: int
     retired_snapshots: int

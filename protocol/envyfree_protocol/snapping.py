@@ -20,6 +20,7 @@ Floats: TypeAlias = NDArray[np.float64]
 _GRID_POINTS = 2000  # On a finer grid than this, only the points near a boundary are candidates.
 _SWAP_CANDIDATES = 24
 _SWEEPS = 30
+_SCRAP = 3
 _INTERVAL_PENALTY = 0.1  # A move that adds an interval must lower the cost by this part.
 
 
@@ -71,7 +72,7 @@ class _Search:
 
     def __init__(self, worth: Floats, owners: NDArray[np.intp], per_unit: Floats) -> None:
         self._worth, self._owners, self._per_unit = worth, owners, per_unit
-        self._values = worth @ (owners[:, None] == np.arange(len(worth))) * per_unit
+        self._values = self._appraise(owners)
 
     def run(self, poll: Callable[[], None]) -> NDArray[np.intp]:
         envy = self._envy()
@@ -86,10 +87,35 @@ class _Search:
                         best, least = self._owners.copy(), envy.max()
             if not improved:
                 break
-        return best
+        self._owners, self._values = best, self._appraise(best)
+        self._absorb_scraps(poll)
+        return self._owners
+
+    def _appraise(self, owners: NDArray[np.intp]) -> Floats:
+        return np.asarray(self._worth @ (owners[:, None] == np.arange(len(self._worth))) * self._per_unit)
+
+    def _absorb_scraps(self, poll: Callable[[], None]) -> None:
+        """Give each run of a few blocks to a neighbour, wherever that adds nothing to the largest envy."""
+        owners, envy = self._owners, self._envy().max()
+        edges = [0, *(np.flatnonzero(np.diff(owners)) + 1).tolist(), len(owners)]
+        for start, stop in sorted(pairwise(edges), key=lambda run: run[1] - run[0]):
+            poll()
+            giver, moved = owners[start], self._worth[:, start:stop].sum(axis=1)
+            takers = [owners[at] for at in (start - 1, stop) if 0 <= at < len(owners)]
+            for taker in takers if stop - start <= _SCRAP and giver not in takers else ():
+                before = self._values.copy()
+                self._shift(giver, taker, moved)
+                if self._envy().max() <= envy:
+                    owners[start:stop] = taker
+                    break
+                self._values = before
+
+    def _shift(self, giver: int, taker: int, moved: Floats) -> None:
+        self._values[:, giver] -= moved * self._per_unit[giver]
+        self._values[:, taker] += moved * self._per_unit[taker]
 
     def _envy(self) -> Floats:
-        return np.maximum(self._values - self._values.diagonal()[:, None], 0)
+        return np.asarray(np.maximum(self._values - self._values.diagonal()[:, None], 0))
 
     def _trade(self, giver: int, taker: int, cost: float) -> bool:
         """Make the best gift of a block, or swap of two, if it helps."""
@@ -110,8 +136,7 @@ class _Search:
         self._owners[given[gift]] = taker
         if swap:
             self._owners[returned[swap - 1]] = giver
-        self._values[:, giver] -= moved[choice] * self._per_unit[giver]
-        self._values[:, taker] += moved[choice] * self._per_unit[taker]
+        self._shift(giver, taker, moved[choice])
         return True
 
     def _offers(self, giver: int, taker: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

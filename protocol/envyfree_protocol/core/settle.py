@@ -13,7 +13,7 @@ from envyfree_protocol.pieces import Piece, right_of
 
 
 def settle(ledger: Ledger, guess: Guess, passes: int) -> list[Piece] | None:
-    """The pieces, trimmed so that nobody envies and the spare one is untouched, or None if the guess does not settle."""
+    """The pieces, trimmed so that nobody envies and the spare one is whole, or None if the guess is wrong."""
     kept = list(guess.floors)
     agents = sorted(guess.piece_of)
     (spare,) = set(range(len(kept))) - set(guess.piece_of.values())

@@ -381,7 +381,7 @@ class AttachmentEvent(_message.Message):
 
     PIECE_FIELD_NUMBER: _builtins.int
     EXTRACTOR_FIELD_NUMBER: _builtins.int
-    LEVEL_FIELD_NUMBER: _builtins.int
+    ATTACHED_PARTS_FIELD_NUMBER: _builtins.int
     NONEMPTY_PARTS_FIELD_NUMBER: _builtins.int
     ACTIVE_SNAPSHOTS_FIELD_NUMBER: _builtins.int
     RETIRED_SNAPSHOTS_FIELD_NUMBER: _builtins.int
@@ -389,7 +389,7 @@ class AttachmentEvent(_message.Message):
     """The piece, named after the agent who got it in Core."""
     extractor: _builtins.str
     """Who extracted the part, and gets the piece in the next exchange."""
-    level: _builtins.int
+    attached_parts: _builtins.int
     """How many parts the piece now has attached."""
     nonempty_parts: _builtins.int
     """In how many active snapshots the part holds any cake."""
@@ -402,14 +402,14 @@ class AttachmentEvent(_message.Message):
         *,
         piece: _builtins.str = ...,
         extractor: _builtins.str = ...,
-        level: _builtins.int = ...,
+        attached_parts: _builtins.int = ...,
         nonempty_parts: _builtins.int = ...,
         active_snapshots: _builtins.int = ...,
         retired_snapshots: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["active_snapshots", b"active_snapshots", "extractor", b"extractor", "level", b"level", "nonempty_parts", b"nonempty_parts", "piece", b"piece", "retired_snapshots", b"retired_snapshots"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["active_snapshots", b"active_snapshots", "attached_parts", b"attached_parts", "extractor", b"extractor", "nonempty_parts", b"nonempty_parts", "piece", b"piece", "retired_snapshots", b"retired_snapshots"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

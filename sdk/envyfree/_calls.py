@@ -1,0 +1,124 @@
+"""One call's request, headers and replies, with no I/O, so that the sync and asyncio clients behave alike."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Generic, TypeVar, cast
+
+import grpc
+
+from envyfree import _requests, _responses
+from envyfree._answering import answer_batch
+from envyfree._files.loading import load
+from envyfree._numbers import invalid
+from envyfree._status import from_rpc_error
+from envyfree.agents import Remote
+from envyfree.axis import Axis
+from envyfree.division import Division
+from envyfree.errors import EnvyFreeError, InternalError
+from envyfree.events import Event
+from envyfree.problem import Agents, CallOptions, DivideOptions, Problem
+from envyfree.security import FilePath, bearer, is_header_text
+from envyfree.transcript import Answered, Transcript, answered
+from envyfree.v1 import division_service_pb2 as wire
+from envyfree.v1.oracle_service_pb2 import AnswerRequest, Query
+
+_Options = TypeVar("_Options", bound=CallOptions)
+
+
+class Call(Generic[_Options]):
+    def __init__(self, agents: Agents | FilePath, options: _Options, token: str | None, timeout: float) -> None:
+        self.agents = load(agents) if isinstance(agents, str | os.PathLike) else agents
+        given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
+        if unknown := given.keys() - DivideOptions.__optional_keys__:
+            raise invalid(min(unknown), None, "is not an option")
+        self.options = cast(_Options, {**self.agents.options, **given} if isinstance(self.agents, Problem) else given)
+        self.request_id = given.get("request_id") or os.urandom(16).hex()
+        if not (is_header_text(self.request_id) and len(self.request_id) <= 128):
+            raise invalid("request_id", None, "must be at most 128 characters of printable ASCII")
+        metadata = [("x-request-id", self.request_id), *bearer(token)]
+        if traceparent := given.get("traceparent"):
+            if not is_header_text(traceparent):
+                raise invalid("traceparent", None, "must be printable ASCII")
+            metadata.append(("traceparent", traceparent))
+        self.keywords: dict[str, Any] = {
+            "metadata": tuple(metadata),
+            "timeout": _requests.seconds(given.get("timeout", timeout), "timeout"),
+        }
+
+    @contextmanager
+    def typed_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except grpc.RpcError as failure:
+            error = self._error(failure)
+            raise error from error.__cause__
+
+    def _error(self, failure: grpc.RpcError) -> EnvyFreeError:
+        return from_rpc_error(failure, self.request_id)
+
+
+class DivideCall(Call[DivideOptions]):
+    """It keeps the transcript on this side, so that not even the server's death loses an answer."""
+
+    def __init__(self, agents: Agents | FilePath, options: DivideOptions, token: str | None, timeout: float) -> None:
+        super().__init__(agents, options, token, timeout)
+        axis = self.agents.axis if isinstance(self.agents, Problem) else Axis()
+        self.request = _requests.divide_request(self.agents, self.options, axis)
+        self.oracles = {name: agent for name, agent in self.agents.items() if _requests.is_oracle(agent)}
+        self._private = [name for name, agent in self.agents.items() if isinstance(agent, Remote)] + list(self.oracles)
+        self._on_event = self.options.get("on_event")
+        self.watched = bool(self._on_event or self._private or isinstance(self.agents, Problem))
+        self._events: list[Event] = []
+        self._response: wire.DivideResponse | None = None
+        # The server numbers the transcript's entries from 1, and its new queries after them.
+        self._answers: dict[int, Answered] = dict(
+            enumerate((self.options.get("transcript") or Transcript()).entries, 1)
+        )
+        self._causes: dict[str, Exception] = {}
+
+    def receive(self, message: wire.WatchDivideResponse | wire.DivideInteractivelyResponse) -> object:
+        """Returns what `on_event` does, which the asyncio client awaits if it can."""
+        if message.HasField("result"):
+            self._response = message.result
+        for entry in message.answered.entries:
+            self._answers[entry.query.id] = answered(entry.agent, entry.query, entry.answer)
+        if message.HasField("event") and (event := _responses.event_from_wire(message.event)):
+            self._events.append(event)
+            return self._on_event(event) if self._on_event else None
+        return None
+
+    async def answer(self, batch: AnswerRequest) -> wire.DivideInteractivelyRequest:
+        def record(query: Query, number: str) -> None:
+            self._answers[query.id] = answered(batch.agent, query, number)
+
+        def remember(query: Query, error: Exception) -> None:
+            self._causes[batch.agent] = error
+
+        answers = await answer_batch(self.oracles[batch.agent], batch, record, remember)
+        return wire.DivideInteractivelyRequest(answers=answers)
+
+    def division(self, response: wire.DivideResponse | None = None) -> Division:
+        response = response or self._response
+        if response is None:
+            raise InternalError("the server ended the call without a result")
+        profiles = {name: agent for name, agent in self.agents.items() if name not in self._private}
+        return Division(**_responses.division_fields(response), events=tuple(self._events), profiles=profiles)
+
+    def _error(self, failure: grpc.RpcError) -> EnvyFreeError:
+        error = super()._error(failure)
+        if self._private:
+            error.transcript = _sound_part(dict(self._answers), error)
+        if error.reason == "ORACLE_FAILED":
+            error.__cause__ = self._causes.get(error.agent or "")
+        return error
+
+
+def _sound_part(answers: Mapping[int, Answered], error: EnvyFreeError) -> Transcript:
+    """A refused answer, and what its oracle said after it, would only break the resumed run too."""
+    first_bad = int(error.metadata.get("query_id", 0)) if error.reason == "ORACLE_BAD_ANSWER" else 0
+    return Transcript(
+        tuple(
+            entry for id_, entry in sorted(answers.items()) if not (0 < first_bad <= id_ and entry.agent == error.agent)
+        )
+    )

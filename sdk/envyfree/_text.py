@@ -1,0 +1,28 @@
+"""Users' text, made safe to show."""
+
+import unicodedata
+
+_DIRECTION_OVERRIDES = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with whatever could steer a terminal or break XML written as an escape."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(char)[1:-1]
+        if char in _DIRECTION_OVERRIDES
+        or char in "\ufffe\uffff"
+        or unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp")
+        else char
+        for char in text
+    )
+
+
+def shorten(text: str, length: int = 40) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def quote(text: str) -> str:
+    """For error messages, which travel in a header and so must stay short."""
+    return repr(shorten(text))

@@ -1,0 +1,48 @@
+"""The ways to say what an agent wants."""
+
+from collections.abc import Awaitable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Protocol, TypeAlias
+
+from envyfree._numbers import Number
+from envyfree.security import Tls
+
+
+@dataclass(frozen=True)
+class Steps:
+    """What each cell is worth in all. Without `breakpoints`, equal cells span the cake."""
+
+    values: Sequence[Number]
+    breakpoints: Sequence[Number] | None = None
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """The density at each breakpoint, with straight lines between. Without `breakpoints`, they are evenly spaced."""
+
+    densities: Sequence[Number]
+    breakpoints: Sequence[Number] | None = None
+
+
+@dataclass(frozen=True)
+class Remote:
+    """An oracle that the server dials at HOST:PORT. `tls=True` trusts the server's own root certificates."""
+
+    address: str
+    tls: Tls | bool = False
+    token: str | None = field(default=None, repr=False)
+
+
+class Oracle(Protocol):
+    """An agent who answers queries. Either method may be async; a plain one is called in a thread of its own."""
+
+    def eval(self, start: Fraction, end: Fraction, /) -> Number | Awaitable[Number]:
+        """What [start, end] is worth."""
+
+    def cut(self, start: Fraction, value: Fraction, /) -> Number | Awaitable[Number]:
+        """Any end such that [start, end] is worth `value`."""
+
+
+Agent: TypeAlias = Sequence[Number] | Steps | Slopes | Remote | Oracle
+"""A plain sequence is short for `Steps`."""

@@ -1,0 +1,119 @@
+"""The synchronous client."""
+
+import asyncio
+import queue
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from typing import Self, Unpack
+
+import grpc
+
+from envyfree._answering import background_loop
+from envyfree._calls import Call, DivideCall
+from envyfree._channel import DEFAULT_TIMEOUT, open_channel
+from envyfree._local import LocalServer
+from envyfree._numbers import Number
+from envyfree._requests import verify_request
+from envyfree._responses import verdict_from_wire
+from envyfree.division import Division
+from envyfree.errors import EnvyFreeError
+from envyfree.problem import Agents, CallOptions, DivideOptions
+from envyfree.results import Verdict
+from envyfree.security import FilePath, Tls
+from envyfree.v1 import division_service_pb2 as wire
+from envyfree.v1.division_service_pb2_grpc import DivisionServiceStub
+from envyfree.v1.oracle_service_pb2 import AnswerRequest
+
+
+class Client:
+    """Safe to share between threads. Make one with `connect` or `local`."""
+
+    def __init__(self, address: str, tls: Tls | bool, token: str | None, timeout: float) -> None:
+        self.address = address
+        self._defaults = (token, timeout)
+        channel: grpc.Channel = open_channel(grpc, address, tls)
+        self._stub: DivisionServiceStub | None = DivisionServiceStub(channel)
+        self._resources = ExitStack()
+        self._resources.callback(channel.close)
+
+    def divide(self, agents: Agents | FilePath, **options: Unpack[DivideOptions]) -> Division:
+        """Divide the cake among `agents`: a mapping from names to `Agent`s, or the path of a file for `load`."""
+        call = DivideCall(agents, options, *self._defaults)
+        with call.typed_errors():
+            if call.oracles:
+                return self._converse(call)
+            if not call.watched:
+                return call.division(self._open().Divide(call.request, **call.keywords))
+            stream = self._open().WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
+            try:
+                for message in stream:
+                    call.receive(message)
+            finally:
+                stream.cancel()
+            return call.division()
+
+    def verify(
+        self,
+        agents: Agents | FilePath,
+        shares: Mapping[str, Iterable[Iterable[Number]]],
+        **options: Unpack[CallOptions],
+    ) -> Verdict:
+        """Have the server judge anyone's allocation against profiles."""
+        call = Call(agents, options, *self._defaults)
+        with call.typed_errors():
+            request = verify_request(call.agents, shares, call.options)
+            return verdict_from_wire(self._open().Verify(request, **call.keywords))
+
+    def close(self) -> None:
+        self._stub = None
+        self._resources.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _open(self) -> DivisionServiceStub:
+        if self._stub is None:
+            raise EnvyFreeError("the client is closed")
+        return self._stub
+
+    def _converse(self, call: DivideCall) -> Division:
+        outgoing: queue.SimpleQueue[wire.DivideInteractivelyRequest | None] = queue.SimpleQueue()
+        outgoing.put(wire.DivideInteractivelyRequest(request=call.request))
+
+        async def reply(batch: AnswerRequest) -> None:
+            outgoing.put(await call.answer(batch))
+
+        with background_loop() as loop:
+            stream = self._open().DivideInteractively(iter(outgoing.get, None), **call.keywords)
+            try:
+                for message in stream:
+                    if message.HasField("queries"):
+                        asyncio.run_coroutine_threadsafe(reply(message.queries), loop)
+                    else:
+                        call.receive(message)
+            finally:
+                stream.cancel()
+                outgoing.put(None)
+        return call.division()
+
+
+def connect(
+    address: str = "localhost:50051",
+    *,
+    tls: Tls | bool = False,
+    token: str | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Client:
+    """A client for any gRPC target. Calls go round-robin to all its addresses, and `timeout` is their default."""
+    return Client(address, tls, token, timeout)
+
+
+def local(*, timeout: float = DEFAULT_TIMEOUT, **settings: str | float) -> Client:
+    """A client with a server of its own on loopback. `settings` are flags of `envyfree serve`: workers=1."""
+    server = LocalServer(settings)
+    client = Client(server.address, False, None, timeout)
+    client._resources.callback(lambda: server.stop())  # The closure keeps the server alive as long as the client.
+    return client

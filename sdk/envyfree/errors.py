@@ -1,0 +1,99 @@
+"""Everything that the SDK raises."""
+
+from typing import TYPE_CHECKING, ClassVar
+
+if TYPE_CHECKING:
+    from envyfree.transcript import Transcript
+
+
+class EnvyFreeError(Exception):
+    """`reason` is a name from error_reason.proto, less its prefix. Attributes that do not apply are None."""
+
+    default_reason: ClassVar[str | None] = None
+
+    def __init__(self, message: str, reason: str | None = None, **metadata: str | None) -> None:
+        super().__init__(message)
+        self.reason = reason or self.default_reason
+        self.metadata = {key: value for key, value in metadata.items() if value is not None}
+        self.request_id: str | None = None
+        self.transcript: Transcript | None = None
+        """What the oracles had answered. Pass it to `divide` with the same request to resume."""
+
+    @property
+    def agent(self) -> str | None:
+        return self.metadata.get("agent")
+
+    @property
+    def field(self) -> str | None:
+        """The path of the request's field at fault, such as `agents[1].values[2]`."""
+        return self.metadata.get("field")
+
+    @property
+    def limit(self) -> str | None:
+        """The name of the server setting that was met."""
+        return self.metadata.get("limit")
+
+
+class InvalidInputError(EnvyFreeError, ValueError):
+    """The request, or the file that it came from, cannot be right."""
+
+    default_reason = "INVALID_INPUT"
+
+
+class LimitExceededError(EnvyFreeError):
+    """The request is larger than the server allows."""
+
+    default_reason = "LIMIT_EXCEEDED"
+
+
+class BudgetExhaustedError(LimitExceededError):
+    """The run needed more queries than `max_queries`."""
+
+    default_reason = "BUDGET_EXHAUSTED"
+
+
+class DeadlineExceededError(EnvyFreeError):
+    """The run took longer than `timeout`, or than the server allows."""
+
+    default_reason = "DEADLINE_EXCEEDED"
+
+
+class OracleError(EnvyFreeError):
+    """An oracle answered wrongly, failed, fell silent or could not be reached."""
+
+    default_reason = "ORACLE_FAILED"
+
+    @property
+    def query(self) -> str | None:
+        """The query at fault, as a person would write it."""
+        return self.metadata.get("query")
+
+
+class PermissionDeniedError(EnvyFreeError):
+    """The server may not dial an oracle's address."""
+
+    default_reason = "ORACLE_NOT_ALLOWED"
+
+
+class UnauthenticatedError(EnvyFreeError):
+    """The bearer token is missing or wrong."""
+
+    default_reason = "UNAUTHENTICATED"
+
+
+class UnavailableError(EnvyFreeError):
+    """The server is down, overloaded or lost a worker, and retries did not help. Trying again later is safe."""
+
+
+class InternalError(EnvyFreeError):
+    """A bug of ours. Please report it with the `request_id`."""
+
+    default_reason = "INTERNAL"
+
+
+class VerificationError(EnvyFreeError):
+    """A division is not what its certificate says."""
+
+
+class EnvyFreeWarning(UserWarning):
+    """A file was read on an assumption that its owner should know of."""

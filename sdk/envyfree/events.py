@@ -1,0 +1,118 @@
+"""What `on_event` receives. Narrow with `isinstance`; proto/envyfree/v1/events.proto explains each field."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Event:
+    kind: str
+    sequence: int
+    call_id: int
+    parent_id: int | None
+    depth: int
+
+    def as_dict(self) -> dict[str, Any]:
+        """The event as the server logs it, with its kind under "event"."""
+        fields = asdict(self)
+        return {"event": fields.pop("kind"), **fields}
+
+
+@dataclass(frozen=True)
+class Recursion(Event):
+    agents: tuple[str, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
+class BaseCase(Event):
+    agents: tuple[str, ...]
+    rule: str
+
+
+@dataclass(frozen=True)
+class Core(Event):
+    cutter: str
+    purpose: str
+    solver: str
+    residue_intervals: int
+
+
+@dataclass(frozen=True)
+class Handout(Event):
+    agents: tuple[str, ...]
+    fragments: int
+
+
+@dataclass(frozen=True)
+class Domination(Event):
+    dominant: tuple[str, ...]
+    dominated: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Extraction(Event):
+    snapshots: int
+    nonempty_parts: int
+    classes: int
+    largest_class: int
+
+
+@dataclass(frozen=True)
+class Discrepancy(Event):
+    objector: str
+    extractor: str
+    outcome: str
+
+
+@dataclass(frozen=True)
+class GoLeft(Event):
+    active_snapshots: int
+
+
+@dataclass(frozen=True)
+class Attachment(Event):
+    piece: str
+    extractor: str
+    attached_parts: int
+    nonempty_parts: int
+    active_snapshots: int
+    retired_snapshots: int
+
+
+@dataclass(frozen=True)
+class Pass:
+    piece: str
+    giver: str
+    receiver: str
+    fully_attached: bool
+
+
+@dataclass(frozen=True)
+class Exchange(Event):
+    cycle: tuple[str, ...]
+    passes: tuple[Pass, ...]
+    active_snapshots: int
+    retired_snapshots: int
+
+
+@dataclass(frozen=True)
+class Rollback(Event):
+    first_undone: int
+    last_undone: int
+    snapshots_before: int
+    snapshots_after: int
+
+
+@dataclass(frozen=True)
+class Equilibrium(Event):
+    cells: int
+    shared_cells: int
+    pivots: int
+
+
+@dataclass(frozen=True)
+class Finished(Event):
+    complete: bool
+    core_runs: int
+    queries: int

@@ -1,0 +1,58 @@
+"""The options of `divide`, and a set of agents that brings its own."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Literal, TypeAlias, TypedDict
+
+from envyfree._numbers import Number
+from envyfree.agents import Agent
+from envyfree.axis import Axis
+from envyfree.events import Event
+from envyfree.transcript import Transcript
+
+Agents: TypeAlias = Mapping[str, object]
+"""Each value is an `Agent`. It is not declared so, because mypy infers `object` for a dict that mixes their kinds."""
+Cake: TypeAlias = Sequence[Number] | Sequence[Sequence[Number]]
+"""(start, end), or several such intervals in ascending order."""
+Weights: TypeAlias = Mapping[str, Number] | Sequence[Number]
+
+
+class CallOptions(TypedDict, total=False):
+    cake: Cake | None
+    tolerance: Number | None
+    weights: Weights | None
+    timeout: float | None
+    request_id: str | None
+    traceparent: str | None
+
+
+class DivideOptions(CallOptions, total=False):
+    """docs/sdk.md describes each. None means the default."""
+
+    method: Literal["main", "nash"] | None
+    schedule: Literal["adaptive", "thorough", "paper"] | None
+    snap: Number | timedelta | None
+    max_queries: int | None
+    allow_partial: bool | None
+    query_timeout: float | None
+    transcript: Transcript | None
+    on_event: Callable[[Event], object] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(Mapping[str, Agent]):
+    """Agents as `load` reads them from a file, with what the file says besides. Arguments of `divide` prevail."""
+
+    agents: Mapping[str, Agent]
+    axis: Axis = field(default_factory=Axis)
+    options: DivideOptions = field(default_factory=lambda: DivideOptions())
+
+    def __getitem__(self, name: str) -> Agent:
+        return self.agents[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.agents)
+
+    def __len__(self) -> int:
+        return len(self.agents)

@@ -1,0 +1,116 @@
+"""The parts of a result. All are frozen, and every number is exact."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+from envyfree._numbers import exact_text, rounded_text
+from envyfree.axis import Position
+
+_Value = TypeVar("_Value")
+
+
+class ByAgent(Mapping[str, _Value]):
+    """A read-only mapping, in the order of the request, that can be pickled and copied."""
+
+    def __init__(self, entries: Mapping[str, _Value]) -> None:
+        self._entries = entries
+
+    def __getitem__(self, name: str) -> _Value:
+        return self._entries[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __repr__(self) -> str:
+        return repr(self._entries)
+
+
+class Interval(NamedTuple):
+    start: Fraction
+    end: Fraction
+
+    def __repr__(self) -> str:
+        return f"Interval({exact_text(self.start)}, {exact_text(self.end)})"
+
+
+class Slot(NamedTuple):
+    """An interval in the terms of the file that the problem came from."""
+
+    agent: str
+    start: Position
+    end: Position
+
+
+class Price(NamedTuple):
+    cell: Interval
+    price: Fraction
+
+
+class KnownValue(NamedTuple):
+    """What the cake is worth to an oracle from its start up to `position`."""
+
+    position: Fraction
+    value: Fraction
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate:
+    values: Mapping[str, Mapping[str, Fraction]]
+    """`values[a][b]` is what b's share is worth to a."""
+    totals: Mapping[str, Fraction]
+    max_envy: Fraction
+    """The most by which anyone prefers another's share, per unit of weight, as a part of her total."""
+    tolerance: Fraction
+    complete: bool
+    answers: Mapping[str, tuple[KnownValue, ...]]
+    """For each oracle, the answers that her values rest on."""
+    weights: Mapping[str, Fraction] | None = None
+    prices: tuple[Price, ...] = ()
+    """With `method="nash"`, the proof of optimality."""
+    snap: Fraction | None = None
+    """The grid step, if snapping is the cause of `max_envy`."""
+
+    def envy(self, agent: str, other: str) -> Fraction:
+        """On the scale of `max_envy`. It is negative where she prefers her own share."""
+        own, theirs = self.values[agent][agent], self.values[agent][other]
+        if self.weights:
+            own, theirs = own / self.weights[agent], theirs / self.weights[other]
+        return (theirs - own) / (self.totals[agent] or 1)
+
+    def __repr__(self) -> str:
+        envy, tolerance = rounded_text(self.max_envy), rounded_text(self.tolerance)
+        return f"<Certificate for {len(self.values)}: max_envy={envy} tolerance={tolerance} complete={self.complete}>"
+
+
+class QueryCounts(NamedTuple):
+    cut_queries: int
+    eval_queries: int
+
+
+@dataclass(frozen=True)
+class Stats:
+    """Answers taken from a transcript count as `replayed_queries` only."""
+
+    cut_queries: int
+    eval_queries: int
+    round_trips: int
+    core_runs: int
+    replayed_queries: int
+    by_agent: Mapping[str, QueryCounts]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What the server makes of someone's allocation."""
+
+    valid: bool
+    fault: str | None
+    certificate: Certificate | None
+
+    def __bool__(self) -> bool:
+        return self.valid

@@ -1,0 +1,85 @@
+"""TLS settings and bearer tokens, for both ends of a connection."""
+
+import hashlib
+import hmac
+import os
+import ssl
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+import grpc
+
+from envyfree.errors import InvalidInputError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Metadata: TypeAlias = Iterable[tuple[str, str | bytes]]
+
+
+@dataclass(frozen=True)
+class Tls:
+    """Paths of PEM files.
+
+    A client trusts `ca` (or the system's roots), and shows `cert` and `key` for mutual TLS. A server shows `cert` and
+    `key`, and with a `ca` admits only clients whose certificate it signed.
+    """
+
+    ca: FilePath | bytes | None = None
+    """It may also be the PEM itself, as bytes."""
+    cert: FilePath | None = None
+    key: FilePath | None = None
+    server_name: str | None = None
+    """For a client: the name that the server's certificate must bear, if not the host."""
+
+
+def read_pem(tls: Tls) -> tuple[bytes | None, bytes | None, bytes | None]:
+    """The CA, certificate and key. They are tried out first, because gRPC says little about a bad one."""
+    if (tls.cert is None) != (tls.key is None):
+        raise InvalidInputError("a TLS certificate and its key must be given together")
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    trying = "CA certificates" if isinstance(tls.ca, bytes) else f"CA file {tls.ca}"
+    try:
+        ca = tls.ca if tls.ca is None or isinstance(tls.ca, bytes) else Path(tls.ca).read_bytes()
+        if ca is not None:
+            context.load_verify_locations(cadata=ca.decode("ascii", errors="ignore") or " ")
+        if tls.cert:
+            trying = f"certificate {tls.cert} with key {tls.key}"
+            context.load_cert_chain(tls.cert, tls.key, password="")
+    except OSError as error:
+        raise InvalidInputError(f"cannot use the TLS {trying}: {error.strerror}") from error
+    cert, key = (Path(path).read_bytes() if path else None for path in (tls.cert, tls.key))
+    return ca, cert, key
+
+
+def listen_on(server: grpc.Server | grpc.aio.Server, address: str, tls: Tls | None) -> str:
+    """Bind to HOST:PORT, and return the address with the port that was chosen."""
+    try:
+        if tls is None:
+            port = server.add_insecure_port(address)
+        else:
+            ca, cert, key = read_pem(tls)
+            if not cert or not key:
+                raise InvalidInputError("serving with TLS needs a certificate and its key")
+            port = server.add_secure_port(address, grpc.ssl_server_credentials([(key, cert)], ca, ca is not None))
+    except RuntimeError as error:
+        raise InvalidInputError(f"cannot listen on {address}: it is in use, or not this machine's") from error
+    return f"{address.rpartition(':')[0]}:{port}"
+
+
+def is_header_text(text: str) -> bool:
+    return text.isascii() and text.isprintable() and 0 < len(text) <= 4096 and text == text.strip()
+
+
+def bearer(token: str | None) -> list[tuple[str, str]]:
+    if token is not None and not is_header_text(token):
+        raise InvalidInputError("a token must be 1 to 4,096 characters of printable ASCII", field="token")
+    return [("authorization", f"Bearer {token}")] if token else []
+
+
+def bears_token(metadata: Metadata, tokens: Iterable[str]) -> bool:
+    """Digests are compared, in constant time, so that not even a token's length shows."""
+    scheme, _, offered = str(dict(metadata).get("authorization", "")).partition(" ")
+    digest = hashlib.sha256(offered.encode()).digest()
+    matches = [hmac.compare_digest(digest, hashlib.sha256(token.encode()).digest()) for token in tokens]
+    return any(matches) and scheme.lower() == "bearer"

@@ -1,0 +1,74 @@
+"""The answers that a broken run had collected."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Self
+
+from google.protobuf import json_format
+
+from envyfree._files import proto_json
+from envyfree.security import FilePath
+from envyfree.v1 import oracle_service_pb2 as wire
+
+
+@dataclass(frozen=True)
+class Answered:
+    """One query and its answer, with the numbers in their exact wire form."""
+
+    agent: str
+    kind: Literal["eval", "cut"]
+    start: str
+    argument: str
+    """The end of an eval, or the value of a cut."""
+    answer: str
+
+
+@dataclass(frozen=True, repr=False)
+class Transcript:
+    """It holds agents' private answers, so keep it as you would keep their valuations."""
+
+    entries: tuple[Answered, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    def __repr__(self) -> str:
+        return f"<Transcript of {len(self)} answers>"
+
+    def without(self, agent: str) -> "Transcript":
+        """For resuming after an agent has corrected her oracle."""
+        return Transcript(tuple(entry for entry in self.entries if entry.agent != agent))
+
+    def to_json(self) -> str:
+        return json_format.MessageToJson(to_wire(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        message = proto_json.fill(wire.Transcript(), proto_json.loads(text))
+        return cls(tuple(answered(entry.agent, entry.query, entry.answer) for entry in message.entries))
+
+    def save(self, path: FilePath) -> None:
+        """A new file is readable by its owner only."""
+        Path(path).touch(mode=0o600)
+        Path(path).write_text(self.to_json() + "\n", encoding="utf-8")
+
+    @classmethod
+    def load(cls, path: FilePath) -> Self:
+        return cls.from_json(proto_json.read_text(path))
+
+
+def answered(agent: str, query: wire.Query, answer: str) -> Answered:
+    if query.HasField("cut"):
+        return Answered(agent, "cut", query.cut.start, query.cut.value, answer)
+    return Answered(agent, "eval", query.eval.start, query.eval.end, answer)
+
+
+def to_wire(transcript: Transcript) -> wire.Transcript:
+    message = wire.Transcript()
+    for entry in transcript.entries:
+        query = message.entries.add(agent=entry.agent, answer=entry.answer).query
+        if entry.kind == "cut":
+            query.cut.start, query.cut.value = entry.start, entry.argument
+        else:
+            query.eval.start, query.eval.end = entry.start, entry.argument
+    return message
