@@ -1,0 +1,1 @@
+"""A division as a page, a picture or a spreadsheet."""
