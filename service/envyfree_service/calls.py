@@ -1,0 +1,135 @@
+"""What every call goes through: identity, authentication, admission, the time limit, status, log and metrics."""
+
+import asyncio
+import os
+import re
+import time
+import traceback
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from typing import TypeAlias, TypeVar
+
+import grpc
+from google.rpc import error_details_pb2, status_pb2
+from structlog.typing import FilteringBoundLogger
+
+from envyfree import DeadlineExceededError, EnvyFreeError, InternalError, UnauthenticatedError
+from envyfree._status import DETAILS_KEY, to_status
+from envyfree.security import bears_token, is_header_text
+from envyfree.v1.oracle_service_pb2 import Transcript
+from envyfree_service.metrics import Metrics
+from envyfree_service.pool import overloaded
+from envyfree_service.settings import Settings
+
+Context: TypeAlias = "grpc.aio.ServicerContext[bytes, bytes]"
+_Result = TypeVar("_Result")
+
+_TRACEPARENT = re.compile(r"(?!ff)[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-(?!0{16})([0-9a-f]{16})-[0-9a-f]{2}(-.*)?")
+_TRANSCRIPT_BYTES = 4096  # Clients commonly refuse 8 KiB of headers, and the details travel in base64.
+_LONGEST_WIND_DOWN = 2.0
+
+
+@dataclass
+class Call:
+    context: Context
+    log: FilteringBoundLogger
+    deadline: float
+    """When the call is over, by the caller's deadline or the server's limit."""
+    wind_down_at: float
+    """When a run must stop, if it is to send a partial result or a full error in time."""
+    transcript: Callable[[], Transcript] | None = field(default=None, kw_only=True)
+    """For the error of a call that has no stream to send answers on."""
+
+
+class Gate:
+    def __init__(self, settings: Settings, log: FilteringBoundLogger, metrics: Metrics) -> None:
+        self._settings, self._log, self._metrics = settings, log, metrics
+        self._tokens = settings.token + settings.token_file
+        self.active = 0
+        self.unfinished = 0
+        """Besides the active calls, this counts those whose reply is still on its way out."""
+        metrics.active_calls.set_function(lambda: self.active)
+
+    async def admit(self, method: str, context: Context, handle: Callable[[Call], Awaitable[_Result]]) -> _Result:
+        started = time.monotonic()
+        self.unfinished += 1
+        context.add_done_callback(self._finish)  # type: ignore[arg-type]
+        metadata = dict(context.invocation_metadata() or ())
+        request_id = str(metadata.get("x-request-id", ""))
+        if not is_header_text(request_id) or len(request_id) > 128:
+            request_id = os.urandom(16).hex()
+        identity = {"request_id": request_id}
+        if trace := _TRACEPARENT.fullmatch(str(metadata.get("traceparent", ""))):
+            identity |= {"trace_id": trace[1], "parent_span_id": trace[2]}
+        remaining = context.time_remaining()
+        limited = remaining is None or remaining > self._settings.max_run_seconds
+        allowed = self._settings.max_run_seconds if remaining is None or limited else remaining
+        wind_down = min(allowed / 5, _LONGEST_WIND_DOWN)
+        call = Call(context, self._log.bind(**identity), started + allowed, started + allowed - wind_down)
+
+        code, details = grpc.StatusCode.CANCELLED, {}
+        try:
+            result = await self._guarded(call, metadata, handle)
+            code = grpc.StatusCode.OK
+            context.set_trailing_metadata([("x-request-id", request_id)])
+            return result
+        except EnvyFreeError as error:
+            if isinstance(error, DeadlineExceededError) and limited:
+                error.args = (f"{error}; the limit max_run_seconds is {allowed:g}",)
+                error.metadata["limit"] = "max_run_seconds"
+            code, status = to_status(error, request_id)
+            # The message may repeat an agent's value, so it stays out of the log.
+            details = {"reason": error.reason, **{k: v for k, v in error.metadata.items() if k != "query"}}
+            if call.transcript:
+                _attach_transcript(status, call.transcript(), str(metadata.get("envyfree-max-transcript-bytes")))
+        finally:
+            seconds = time.monotonic() - started
+            if code is grpc.StatusCode.CANCELLED and seconds > allowed - 0.01:
+                code = grpc.StatusCode.DEADLINE_EXCEEDED
+            call.log.info("call", method=method, code=code.name, seconds=round(seconds, 6), **details)
+            self._metrics.calls.labels(method, code.name).inc()
+            self._metrics.latency.labels(method).observe(seconds)
+        await context.abort(
+            code, status.message, (("x-request-id", request_id), (DETAILS_KEY, status.SerializeToString()))
+        )
+
+    def _finish(self, context: object) -> None:
+        self.unfinished -= 1
+
+    async def _guarded(
+        self, call: Call, metadata: dict[str, str | bytes], handle: Callable[[Call], Awaitable[_Result]]
+    ) -> _Result:
+        if self._tokens and not bears_token(metadata.items(), self._tokens):
+            raise UnauthenticatedError("the bearer token is missing or wrong")
+        if self.active >= self._settings.max_concurrent_calls:
+            raise overloaded("max_concurrent_calls", self._settings.max_concurrent_calls)
+        self.active += 1
+        try:
+            async with asyncio.timeout(call.deadline - time.monotonic()):
+                return await handle(call)
+        except TimeoutError:
+            raise DeadlineExceededError("the run met its deadline") from None
+        except EnvyFreeError:
+            raise
+        except Exception as error:
+            if call.context.done():  # gRPC refuses reads and writes once the caller has gone.
+                raise asyncio.CancelledError from error
+            place = "".join(traceback.format_tb(error.__traceback__))
+            call.log.error("internal_error", cause=type(error).__name__, traceback=place)
+            raise InternalError(f"internal error: {type(error).__name__}") from error
+        finally:
+            self.active -= 1
+
+
+def _attach_transcript(status: status_pb2.Status, transcript: Transcript, room: str) -> None:
+    left = int(room) if room.isascii() and room.isdigit() and len(room) < 10 else _TRANSCRIPT_BYTES
+    for count, entry in enumerate(transcript.entries):
+        left -= entry.ByteSize() + 4
+        if left < 0:
+            del transcript.entries[count:]
+            info = error_details_pb2.ErrorInfo()
+            status.details[0].Unpack(info)
+            info.metadata["transcript_truncated"] = "true"
+            status.details[0].Pack(info)
+            break
+    status.details.add().Pack(transcript)

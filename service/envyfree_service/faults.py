@@ -1,0 +1,23 @@
+"""Errors that name an oracle and her query."""
+
+from envyfree import EnvyFreeError, OracleError
+from envyfree._numbers import parse, rounded_text
+from envyfree._text import quote
+from envyfree.v1.oracle_service_pb2 import Query
+
+
+def describe(query: Query) -> str:
+    def number(text: str) -> str:
+        try:
+            return text if len(text) <= 24 else rounded_text(parse(text, "query"), 12) + "…"
+        except EnvyFreeError:
+            return quote(text)
+
+    if query.HasField("cut"):
+        return f"cut({number(query.cut.start)}, {number(query.cut.value)})"
+    return f"eval({number(query.eval.start)}, {number(query.eval.end)})"
+
+
+def oracle_fault(reason: str, agent: str, query: Query, problem: str) -> OracleError:
+    message = f"agent {quote(agent)}, query {query.id}, {describe(query)}: {problem}"
+    return OracleError(message, reason, agent=agent, query=describe(query), query_id=str(query.id))

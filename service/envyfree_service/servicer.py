@@ -1,0 +1,142 @@
+"""DivisionService. Messages stay bytes wherever they can, so the event loop does as little as possible."""
+
+import asyncio
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import grpc
+
+from envyfree import EnvyFreeError
+from envyfree._channel import SERVICE
+from envyfree._numbers import invalid
+from envyfree.v1 import division_service_pb2 as wire
+from envyfree.v1.events_pb2 import Event
+from envyfree.v1.oracle_service_pb2 import Transcript
+from envyfree_service.calls import Call, Context, Gate
+from envyfree_service.inline import Inline
+from envyfree_service.limits import check_counts, parse_message
+from envyfree_service.messages import EventRecord, Job
+from envyfree_service.metrics import Metrics
+from envyfree_service.oracles import Oracles
+from envyfree_service.pool import Pool
+from envyfree_service.runner import run_job
+from envyfree_service.settings import Settings
+from envyfree_service.streams import CallerOracles, Outbox
+
+# WatchDivideResponse has the same fields under the same numbers, less the queries, so this serves both streams.
+_StreamMessage = wire.DivideInteractivelyResponse
+_FAREWELL_SECONDS = 1.0
+
+
+class Servicer:
+    def __init__(self, settings: Settings, gate: Gate, pool: Pool, metrics: Metrics) -> None:
+        self._settings, self._gate, self._pool, self._metrics = settings, gate, pool, metrics
+        self._inline = Inline(settings)
+
+    def handler(self) -> grpc.GenericRpcHandler:
+        async def divide(data: bytes, context: Context) -> bytes:
+            return await self._gate.admit("Divide", context, partial(self._divide, data))
+
+        async def watch(data: bytes, context: Context) -> None:
+            await self._gate.admit("WatchDivide", context, partial(self._watch, data))
+
+        async def converse(messages: AsyncIterator[bytes], context: Context) -> None:
+            await self._gate.admit("DivideInteractively", context, self._converse)
+
+        async def verify(data: bytes, context: Context) -> bytes:
+            return await self._gate.admit("Verify", context, partial(self._verify, data))
+
+        methods: dict[str, Any] = {
+            "Divide": grpc.unary_unary_rpc_method_handler(divide),
+            "WatchDivide": grpc.unary_stream_rpc_method_handler(watch),
+            "DivideInteractively": grpc.stream_stream_rpc_method_handler(converse),
+            "Verify": grpc.unary_unary_rpc_method_handler(verify),
+        }
+        return grpc.method_handlers_generic_handler(SERVICE, methods)
+
+    async def _divide(self, data: bytes, call: Call) -> bytes:
+        return await self._run(call, parse_message(wire.DivideRequest, data), None, None)
+
+    async def _verify(self, data: bytes, call: Call) -> bytes:
+        check_counts(parse_message(wire.VerifyRequest, data), self._settings)
+        return await run_job(self._pool, Job("verify", data, call.deadline), None, lambda event: None, call.log)
+
+    async def _watch(self, data: bytes, call: Call) -> None:
+        outbox = Outbox(call.context.write, self._settings.max_backlog_bytes)
+        await _stream(outbox, self._run(call, parse_message(wire.WatchDivideRequest, data).request, outbox, None))
+
+    async def _converse(self, call: Call) -> None:
+        async def read() -> bytes | None:
+            data = await call.context.read()
+            return data if isinstance(data, bytes) else None
+
+        first = wire.DivideInteractivelyRequest()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(self._settings.query_timeout):
+                first = parse_message(type(first), await read() or b"")
+        if not first.HasField("request"):
+            raise invalid("request", None, "must be in the first message, which must come promptly")
+        outbox = Outbox(call.context.write, self._settings.max_backlog_bytes)
+        caller = CallerOracles(read, lambda batch: outbox.put(_StreamMessage(queries=batch).SerializeToString()))
+        await _stream(outbox, self._run(call, first.request, outbox, caller), caller.listen())
+
+    async def _run(
+        self, call: Call, request: wire.DivideRequest, outbox: Outbox | None, caller: CallerOracles | None
+    ) -> bytes:
+        def on_event(event: EventRecord) -> None:
+            call.log.info(event.kind, **event.place, **event.detail)
+            self._metrics.observe(event)
+            if outbox:
+                message = Event(**event.place, **{event.kind: event.detail})  # type: ignore[arg-type]
+                outbox.put_event(_StreamMessage(event=message).SerializeToString())
+
+        def on_answers(answered: Transcript) -> None:
+            if outbox:
+                outbox.put(_StreamMessage(answered=answered).SerializeToString())
+
+        check_counts(request, self._settings)
+        oracles = Oracles(request, self._settings, caller, on_answers)
+        job = Job("divide", request.SerializeToString(), call.wind_down_at if request.allow_partial else call.deadline)
+        if not oracles and (done := self._inline.attempt(request, job)):
+            for event in done[1]:
+                on_event(event)
+            return done[0]
+        if oracles and not outbox:
+            call.transcript = lambda: Transcript.FromString(
+                b"".join([request.transcript.SerializeToString(), *oracles.answers])
+            )
+            job = replace(job, deadline=call.wind_down_at)  # An error that comes too late takes the answers with it.
+        try:
+            await oracles.check_addresses()
+            return await run_job(self._pool, job, oracles, on_event, call.log)
+        finally:
+            await oracles.close()
+
+
+async def _stream(outbox: Outbox, run: Coroutine[None, None, bytes], *guards: Coroutine[None, None, None]) -> None:
+    """Send what the run puts out, and then its result. A guard that fails ends the run."""
+    running, delivering = asyncio.create_task(run), asyncio.create_task(outbox.deliver())
+    tasks: list[asyncio.Task[Any]] = [running, *map(asyncio.create_task, [outbox.watch_backlog(), *guards]), delivering]
+    try:
+        try:
+            pending = set(tasks)
+            while not running.done():
+                done, pending = await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
+                for task in filter(done.__contains__, tasks):
+                    task.result()
+            outbox.check_backlog()
+        except EnvyFreeError:
+            running.cancel()
+            outbox.close()
+            await asyncio.wait([delivering], timeout=_FAREWELL_SECONDS)  # The last answers belong in the transcript.
+            raise
+        outbox.put(_StreamMessage(result=wire.DivideResponse.FromString(running.result())).SerializeToString())
+        outbox.close()
+        await delivering
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)

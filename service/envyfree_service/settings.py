@@ -1,0 +1,150 @@
+"""The server's settings. Each is a flag of `envyfree serve` and an ENVYFREE_* variable; the flag prevails."""
+
+import argparse
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+from envyfree import InvalidInputError, Tls
+from envyfree.security import is_header_text
+from envyfree_service.addresses import AllowList, split_host_port
+
+_Value = TypeVar("_Value")
+
+
+def _setting(default: _Value, parse: Callable[[str], _Value], about: str, secret: bool = False) -> _Value:
+    return field(default=default, metadata={"parse": parse, "about": about}, repr=not secret)
+
+
+def _count(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isascii() and text.isdigit() and least <= int(text[:11]) < 2**31):
+            raise ValueError(f"must be a whole number from {least} to {2**31 - 1}")
+        return int(text)
+
+    return parse
+
+
+def _pause(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 <= seconds <= 10**7:
+        raise ValueError("must be a number of seconds from 0 to 10000000")
+    return seconds
+
+
+def _seconds(text: str) -> float:
+    if not (seconds := _pause(text)):
+        raise ValueError("must be more than 0 seconds")
+    return seconds
+
+
+def _address(text: str) -> str:
+    split_host_port(text)
+    return text
+
+
+def _one_of(*choices: str) -> Callable[[str], str]:
+    def parse(text: str) -> str:
+        if text.lower() not in choices:
+            raise ValueError(f"must be one of {', '.join(choices)}")
+        return text.lower()
+
+    return parse
+
+
+def _tokens(text: str) -> tuple[str, ...]:
+    tokens = tuple(line.strip() for line in text.splitlines() if line.strip())
+    if not tokens or not all(map(is_header_text, tokens)):
+        raise ValueError("must hold a token of printable ASCII")
+    return tokens
+
+
+def read_token_file(path: str) -> tuple[str, ...]:
+    try:
+        return _tokens(Path(path).read_text(encoding="utf-8-sig", errors="replace"))
+    except OSError as error:
+        raise ValueError(f"cannot be read: {error.strerror}") from error
+
+
+_positive = _count(1)
+_NO_TOKENS: tuple[str, ...] = ()
+_NOWHERE = AllowList()
+_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Settings:
+    listen: str = _setting("127.0.0.1:50051", _address, "where to serve; port 0 picks a free one")
+    probe_listen: str = _setting("", _address, "a second, plaintext port with only the health service")
+    metrics_listen: str = _setting("", _address, "where to serve Prometheus metrics")
+    workers: int = _setting(min(_CORES, 8), _positive, "worker processes")
+    log_level: str = _setting("info", _one_of("debug", "info", "warning", "error"), "debug, info, warning or error")
+    log_format: str = _setting("auto", _one_of("auto", "json", "console"), "json, console, or auto by the terminal")
+    drain_delay: float = _setting(0.5, _pause, "seconds to go on serving after SIGTERM, while clients move away")
+    drain_seconds: float = _setting(30.0, _pause, "seconds then to wait for calls in progress")
+
+    tls_cert: str = _setting("", str, "PEM certificate chain")
+    tls_key: str = _setting("", str, "its PEM key")
+    tls_client_ca: str = _setting("", str, "PEM CA that must have signed each client's certificate")
+    token: tuple[str, ...] = _setting(_NO_TOKENS, _tokens, "bearer token that calls must carry", secret=True)
+    token_file: tuple[str, ...] = _setting(_NO_TOKENS, read_token_file, "file of such tokens, one a line", secret=True)
+    allow_oracles: AllowList = _setting(_NOWHERE, AllowList.parse, "networks and ports that the server may dial")
+    query_timeout: float = _setting(30.0, _seconds, "seconds for an oracle's answer, unless the request says")
+
+    max_agents: int = _setting(256, _positive, "agents in a request")
+    max_cells: int = _setting(1_000_000, _positive, "cells over all agents of a request")
+    max_name_length: int = _setting(256, _positive, "characters in a name")
+    max_digits: int = _setting(10_000, _positive, "digits in a number of a request")
+    max_exponent: int = _setting(10_000, _positive, "size of a number's exponent")
+    max_denominator_digits: int = _setting(50_000, _positive, "digits in the common denominator of a request")
+    max_answer_digits: int = _setting(1_000_000, _positive, "digits in an oracle's answer or a share to verify")
+    max_request_bytes: int = _setting(32 << 20, _count(1024), "size of a received message")
+    max_result_bytes: int = _setting(256 << 20, _count(1024), "size of a result, or of a run's transcript")
+    max_queries: int = _setting(5_000_000, _positive, "queries in a run")
+    max_run_seconds: float = _setting(600.0, _seconds, "duration of a call, waiting included")
+    max_worker_memory_mb: int = _setting(2048, _count(200), "memory of each worker, in MiB")
+    max_concurrent_calls: int = _setting(1024, _positive, "calls in progress, those waiting on oracles included")
+    max_queued_calls: int = _setting(256, _count(0), "new calls waiting for a worker")
+    max_backlog_bytes: int = _setting(4 << 20, _count(1024), "unread events held for a stream's reader")
+
+    @property
+    def tls(self) -> Tls | None:
+        if not (self.tls_cert or self.tls_key or self.tls_client_ca):
+            return None
+        return Tls(self.tls_client_ca or None, self.tls_cert or None, self.tls_key or None)
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    for setting in fields(Settings):
+        shown = f" (default {setting.default})" if isinstance(setting.default, str | int | float) else ""
+        parser.add_argument(
+            _flag(setting.name), metavar="X", help=setting.metadata["about"] + shown * (setting.default != "")
+        )
+
+
+def read_settings(flags: Mapping[str, Any], environment: Mapping[str, str]) -> Settings:
+    """Errors never repeat a value, which might be a token."""
+    values = {}
+    for setting in fields(Settings):
+        source, text = _flag(setting.name), flags.get(setting.name)
+        if text is None:
+            source = f"ENVYFREE_{setting.name.upper()}"
+            text = environment.get(source)
+            # An empty token is a secret that failed to load. Serving without one would be the worst reading.
+            if text is None or not (text or setting.name.startswith("token")):
+                continue
+        try:
+            values[setting.name] = setting.metadata["parse"](text)
+        except ValueError as error:
+            raise InvalidInputError(f"{source} {error}") from error
+    return Settings(**values)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,101 @@
+"""From a request to a validated problem."""
+
+from collections.abc import Sequence
+
+from gmpy2 import lcm, mpq
+
+from envyfree import _profiles
+from envyfree._numbers import NumberLimits, invalid, parse, too_large
+from envyfree._responses import axis_from_wire
+from envyfree._text import quote
+from envyfree.v1 import division_service_pb2 as wire
+from envyfree_protocol.call import Schedule
+from envyfree_protocol.pieces import Piece
+from envyfree_protocol.problem import Method, Problem
+from envyfree_protocol.valuations import Profile, Slopes, Steps
+from envyfree_service.settings import Settings
+
+_METHODS = {wire.METHOD_UNSPECIFIED: Method.MAIN, wire.METHOD_MAIN: Method.MAIN, wire.METHOD_NASH: Method.NASH}
+_SCHEDULES = {
+    wire.SCHEDULE_UNSPECIFIED: Schedule.ADAPTIVE,
+    wire.SCHEDULE_ADAPTIVE: Schedule.ADAPTIVE,
+    wire.SCHEDULE_THOROUGH: Schedule.THOROUGH,
+    wire.SCHEDULE_PAPER: Schedule.PAPER,
+}
+# Some hundreds of Core runs. A `paper` run that is not over by then only lengthens its numbers.
+_PAPER_QUERIES_PER_PAIR = 1000
+_LEAST_SLOPED_TOLERANCE = mpq(1, 10**50)
+
+
+def number_limits(settings: Settings) -> NumberLimits:
+    return NumberLimits(settings.max_digits, settings.max_exponent)
+
+
+def answer_limits(settings: Settings) -> NumberLimits:
+    return NumberLimits(settings.max_answer_digits, settings.max_exponent, "max_answer_digits")
+
+
+def read_problem(request: wire.DivideRequest, settings: Settings) -> Problem:
+    names, limits = [agent.name for agent in request.agents], number_limits(settings)
+    profiles, cake = read_profiles(request, settings)
+    if request.method not in _METHODS:
+        raise invalid("method", None, f"is {request.method}, which this server does not know")
+    if request.schedule not in _SCHEDULES:
+        raise invalid("schedule", None, f"is {request.schedule}, which this server does not know")
+    schedule = _SCHEDULES[request.schedule]
+    axis_from_wire(request.axis)
+    snap = parse(request.snap, "snap", None, limits) if request.snap else None
+    if snap is not None and snap <= 0:
+        raise invalid("snap", None, f"must be positive, not {quote(request.snap)}")
+    budget = request.max_queries
+    if not budget:
+        budget = _PAPER_QUERIES_PER_PAIR * len(names) ** 2 if schedule is Schedule.PAPER else settings.max_queries
+
+    problem = Problem(
+        names,
+        profiles,
+        cake,
+        _METHODS[request.method],
+        schedule,
+        _profiles.read_tolerance(request.tolerance, limits),
+        _profiles.read_weights(request.weights, names, limits),
+        snap,
+        min(budget, settings.max_queries),
+        request.allow_partial,
+    )
+    _check_promises(problem)
+    return problem
+
+
+def read_profiles(
+    request: wire.DivideRequest | wire.VerifyRequest, settings: Settings
+) -> tuple[list[Profile | None], Piece]:
+    read, cake = _profiles.read_agents(request.agents, request.cake, number_limits(settings))
+    _check_denominators(read, cake, settings.max_denominator_digits)
+    return [one and (Slopes if one.sloped else Steps)(one.points, one.figures) for one in read], cake
+
+
+def _check_denominators(profiles: Sequence[_profiles.Profile | None], cake: Piece, allowed: int) -> None:
+    """Short fractions can still have a huge common denominator, which every sum then carries."""
+    lists = {id(numbers): numbers for one in profiles if one for numbers in (one.points, one.figures)}
+    denominators = {number.denominator for numbers in [*lists.values(), *cake] for number in numbers}
+    common, allowed_bits = 1, allowed * 3.3220
+    for denominator in denominators:
+        common = lcm(common, denominator)
+        if common.bit_length() > allowed_bits:
+            raise too_large("agents", None, "have too long a common denominator", "max_denominator_digits", allowed)
+
+
+def _check_promises(problem: Problem) -> None:
+    if problem.method is Method.MAIN and problem.weights:
+        raise invalid("weights", None, 'need the method "nash": Main Protocol gives equal entitlements only')
+    for index, (name, profile) in enumerate(zip(problem.names, problem.profiles, strict=True)):
+        if problem.method is Method.NASH and profile is None:
+            raise invalid(f"agents[{index}]", name, 'is an oracle, but "nash" must see every profile; use "main"')
+        if not isinstance(profile, Slopes):
+            continue
+        if problem.method is Method.NASH:
+            raise invalid(f"agents[{index}]", name, 'is sloped, but "nash" is exact on steps only; use "main"')
+        if problem.oracles and problem.tolerance < _LEAST_SLOPED_TOLERANCE:
+            why = "exact cuts of a slope need everyone's breakpoints, and oracles have none"
+            raise invalid("tolerance", name, f"is needed for a sloped profile, as {why}; set one such as 1e-9")
