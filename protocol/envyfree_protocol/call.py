@@ -6,7 +6,6 @@ Between steps, what a call has handed out is envy-free among its agents: no bonu
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from itertools import count
 from typing import TypeAlias
 
 from gmpy2 import mpq
@@ -39,7 +38,7 @@ class Run:
     calls: int = 0
     core_runs: int = 0
     last_event: int = 0
-    _tranches: "count[int]" = field(default_factory=lambda: count(1))
+    draws: int = 0
 
     def named(self, agents: Iterable[int]) -> events.Names:
         return tuple([self.names[agent] for agent in agents])
@@ -51,16 +50,20 @@ class Run:
         self.observer(events.Event(self.last_event, *place, detail))
 
     def draw_allowance(self, agents: Sequence[int]) -> Worth:
-        """The envy that one more independent call may leave each agent with.
+        """The envy that one more independent call, or one run of Core, may leave each agent with.
 
-        The parts 1/4, 1/12, 1/24, … of the tolerance sum to half of it, however many calls there are. The other
-        half is left for the error in the answers themselves.
+        The parts 1/4, 1/12, 1/24, … of the tolerance sum to half of it, however many are drawn. The other half is
+        left for the error in the answers themselves.
         """
+        self.draws += 1
+        return self.drawn_since(self.draws - 1, agents)
+
+    def drawn_since(self, draws: int, agents: Sequence[int]) -> Worth:
         if not self.tolerance:
             return dict.fromkeys(agents, ZERO)
-        tranche = next(self._tranches)
+        part = self.tolerance / 2 * (mpq(1, draws + 1) - mpq(1, self.draws + 1))
         (total,) = self.ledger.values(agents, [self.cake])
-        return {agent: total[agent] * self.tolerance / (2 * tranche * (tranche + 1)) for agent in agents}
+        return {agent: total[agent] * part for agent in agents}
 
 
 @dataclass
@@ -109,6 +112,11 @@ def add_deal(ledger: Ledger, bonuses: Bonuses, deal: Deal, sign: int = 1) -> Non
         own = worth[agent][agent]
         for other in agents:
             over[other] += own - worth[other][agent] if sign > 0 else worth[other][agent] - own
+
+
+def forgive(bonuses: Bonuses, allowance: Worth) -> None:
+    for agent, amount in allowance.items():
+        bonuses[agent] = {other: bonus + amount for other, bonus in bonuses[agent].items()}
 
 
 def copy_bonuses(bonuses: Bonuses, agents: Sequence[int]) -> Bonuses:

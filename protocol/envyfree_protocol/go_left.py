@@ -9,8 +9,7 @@ from functools import partial
 from gmpy2 import mpq
 
 from envyfree_protocol import events
-from envyfree_protocol.call import Call, combine
-from envyfree_protocol.ledger import Worth
+from envyfree_protocol.call import Call, combine, forgive
 from envyfree_protocol.pieces import Deal, Piece, union, without
 from envyfree_protocol.prepare import Extended
 from envyfree_protocol.reserves import Reserves
@@ -21,14 +20,14 @@ class OutOfSnapshots(Exception):
 
 
 class GoLeft:
-    """`divide(agents, cake, allowance)` is Main."""
+    """`divide(agents, cake)` is Main."""
 
     def __init__(
         self,
         call: Call,
         snapshots: Sequence[Extended],
         snapshot_count: int,
-        divide: Callable[[Sequence[int], Piece, Worth], Deal],
+        divide: Callable[[Sequence[int], Piece], Deal],
     ) -> None:
         self._call = call
         self._snapshots = snapshots
@@ -104,11 +103,9 @@ class GoLeft:
 
         self._retire_in_turns(holders, is_short, new_part, retired)
         if pool := union(extended.parts[piece][level] for extended in retired):
-            allowance = self._call.run.draw_allowance(holders)
-            books.freeze(self._divide(holders, pool, allowance))
-            for agent in holders:
-                for other in books.agents:
-                    books.frozen[agent][other] += allowance[agent]
+            draws = self._call.run.draws
+            books.freeze(self._divide(holders, pool))
+            forgive(books.frozen, self._call.run.drawn_since(draws, holders))
 
     def _retire_in_turns(
         self,

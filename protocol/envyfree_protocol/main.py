@@ -5,6 +5,8 @@ guarantee, and the number of snapshots starts at n and doubles only when GoLeft 
 """
 
 from collections.abc import Sequence
+from functools import partial
+from itertools import cycle
 
 from envyfree_protocol import constants, events
 from envyfree_protocol.base_cases import cut_and_choose, selfridge_conway
@@ -61,11 +63,14 @@ def _base_case(call: Call) -> None:
 def _phases(call: Call) -> None:
     run = call.run
     wanted = constants.snapshots(len(call.agents)) if run.schedule is Schedule.PAPER else len(call.agents)
+    cutters = cycle(call.agents if run.schedule is Schedule.ADAPTIVE else call.agents[:1])
     snapshots: list[Snapshot] = []
     while True:
         while len(snapshots) < wanted:
-            turn = len(snapshots) % len(call.agents) if run.schedule is Schedule.ADAPTIVE else 0
-            snapshots.append(run_core(call, call.agents[turn], "snapshot"))
+            snapshot = run_core(call, next(cutters), "snapshot")
+            # GoLeft has no use for one that needed slack. With a tolerance, Core alone ends the call in due course.
+            if snapshot.exact:
+                snapshots.append(snapshot)
         prepared = prepare_go_left(call, snapshots)
         if isinstance(prepared, Split):
             for agents, cake in prepared.groups:
@@ -73,9 +78,7 @@ def _phases(call: Call) -> None:
             return
 
         first_event = run.last_event + 1
-        go_left = GoLeft(
-            call, prepared, wanted, lambda agents, cake, slack: main(run, agents, cake, "attachment", slack)
-        )
+        go_left = GoLeft(call, prepared, wanted, partial(main, run, reason="attachment"))
         try:
             dominated = go_left.run()
         except OutOfSnapshots:

@@ -1,7 +1,7 @@
 """Core as every phase of Main runs it: hand the snapshot out, then let the schedule decide whether to leave."""
 
 from envyfree_protocol import events
-from envyfree_protocol.call import Call, Schedule
+from envyfree_protocol.call import Call, Schedule, forgive
 from envyfree_protocol.core import Snapshot, core
 from envyfree_protocol.domination import Ending, find_ending
 
@@ -15,7 +15,12 @@ class LeaveEarly(Exception):
 
 def run_core(call: Call, cutter: int, purpose: events.Purpose) -> Snapshot:
     run = call.run
-    snapshot = core(run.ledger, call.agents, cutter, call.residue, run.guessing)
+    slack = None
+    if run.tolerance and run.schedule is Schedule.ADAPTIVE and purpose == "snapshot":
+        # Agents with the same taste differ by rounding noise, and settling that exactly takes exponential time.
+        slack = run.draw_allowance(call.agents)
+        forgive(call.bonuses, slack)
+    snapshot = core(run.ledger, call.agents, cutter, call.residue, run.guessing, slack)
     run.core_runs += 1
     call.residue = snapshot.residue
     call.hand_out(snapshot.pieces)

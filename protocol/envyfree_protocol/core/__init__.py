@@ -5,8 +5,9 @@ left, which is whole. Someone else also holds a piece of full value to her, so i
 at least 2/n. Both guarantees are checked on every snapshot, whichever solver made it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from gmpy2 import mpq
 
@@ -17,11 +18,16 @@ from envyfree_protocol.core.settle import settle
 from envyfree_protocol.core.subcore import SubCore
 from envyfree_protocol.errors import InvariantViolation
 from envyfree_protocol.ledger import Ledger, Worth
-from envyfree_protocol.pieces import Deal, Piece, left_of, union
+from envyfree_protocol.pieces import ZERO, Deal, Piece, left_of, union
 
 # With fewer agents, plain SubCore is over before NumPy has warmed up.
 _FEWEST_TO_GUESS = 5
 _ORACLE_PASSES = 1
+_FLOAT_TRIES = 2
+_TRIES_PER_PIECE = 2
+
+_Solution: TypeAlias = tuple[dict[int, int], list[Piece]]
+"""Which piece each chooser holds, and what is kept of each piece."""
 
 
 @dataclass(frozen=True)
@@ -31,44 +37,62 @@ class Snapshot:
     """What each agent's piece is worth to everyone."""
     residue: Piece
     solver: str
+    exact: bool
+    """Whether it is envy-free without any slack."""
 
     def bonus(self, agent: int, other: int) -> mpq:
         return self.worth[agent][agent] - self.worth[other][agent]
 
 
-def core(ledger: Ledger, agents: Sequence[int], cutter: int, residue: Piece, guessing: bool = True) -> Snapshot:
-    """`residue` must be worth something to the cutter."""
+def core(
+    ledger: Ledger,
+    agents: Sequence[int],
+    cutter: int,
+    residue: Piece,
+    guessing: bool = True,
+    slack: Worth | None = None,
+) -> Snapshot:
+    """`residue` must be worth something to the cutter. A guess may leave each agent envy up to her `slack`."""
     pieces = cut_equally(ledger, cutter, residue, len(agents))
     choosers = [agent for agent in agents if agent != cutter]
     worths = ledger.values(agents, pieces)
-    solver, piece_of, kept = next(_solutions(ledger, choosers, pieces, worths, guessing))
+    slack = slack or dict.fromkeys(agents, ZERO)
+    guessed = _by_guessing(ledger, choosers, pieces, slack) if guessing and len(agents) >= _FEWEST_TO_GUESS else None
+    piece_of, kept = guessed or _by_subcore(ledger, choosers, pieces, worths)
     (spare,) = set(range(len(pieces))) - set(piece_of.values())
     deal = {agent: kept[piece_of.get(agent, spare)] for agent in agents}
     worth = dict(zip(agents, ledger.values(agents, deal.values()), strict=True))
 
-    if any(other[agent] > worth[agent][agent] for agent in agents for other in worth.values()):
+    envy = {agent: max([other[agent] for other in worth.values()]) - worth[agent][agent] for agent in agents}
+    if any(envy[agent] > slack[agent] for agent in agents):
         raise InvariantViolation("Core made a snapshot with envy")
     if sum(other[cutter] == worths[0][cutter] for other in worth.values()) < 2:
         raise InvariantViolation("Core left fewer than two pieces of full value to the cutter")
     trimmings = (left_of(whole, part[0][0]) if part else whole for whole, part in zip(pieces, kept, strict=True))
-    return Snapshot(deal, worth, union(trimmings), solver)
+    return Snapshot(deal, worth, union(trimmings), "guess" if guessed else "subcore", exact=not any(envy.values()))
 
 
-def _solutions(
-    ledger: Ledger, choosers: Sequence[int], pieces: Sequence[Piece], worths: Sequence[Worth], guessing: bool
-) -> Iterator[tuple[str, dict[int, int], list[Piece]]]:
-    if guessing and len(pieces) >= _FEWEST_TO_GUESS:
-        with_oracles = any(agent in ledger.tables for agent in choosers)
-        # An oracle's curve sharpens with every failed try, so it pays to guess again and not to relax for long.
-        for _ in range(2 * len(pieces) if with_oracles else 1):
-            asked = ledger.eval_counts.total() + ledger.cut_counts.total()
-            for guess in guesses(ledger, choosers, pieces, refining=not with_oracles):
-                kept = settle(ledger, guess, _ORACLE_PASSES if with_oracles else len(pieces))
-                if kept is not None and any(kept[piece] == pieces[piece] for piece in guess.piece_of.values()):
-                    yield "guess", guess.piece_of, kept
-            if asked == ledger.eval_counts.total() + ledger.cut_counts.total():
+def _by_guessing(ledger: Ledger, choosers: Sequence[int], pieces: Sequence[Piece], slack: Worth) -> _Solution | None:
+    """An oracle's curve sharpens with every failed try, so with oracles it pays to guess again, not to relax long."""
+    oracles = [agent for agent in choosers if agent in ledger.tables]
+
+    def answers() -> int:
+        return sum(ledger.eval_counts[agent] + ledger.cut_counts[agent] for agent in oracles)
+
+    for attempt in range(_TRIES_PER_PIECE * len(pieces)):
+        known = answers()
+        for guess in guesses(ledger, choosers, pieces, trust_floats=attempt < _FLOAT_TRIES):
+            kept = settle(ledger, guess, _ORACLE_PASSES if oracles else len(pieces), slack)
+            if kept is not None and any(kept[piece] == pieces[piece] for piece in guess.piece_of.values()):
+                return guess.piece_of, kept
+            if answers() > known:
                 break
+        else:
+            break
+    return None
 
+
+def _by_subcore(ledger: Ledger, choosers: Sequence[int], pieces: Sequence[Piece], worths: Sequence[Worth]) -> _Solution:
     marked = [MarkedPiece(ledger, choosers, piece, worth) for piece, worth in zip(pieces, worths, strict=True)]
     matching, trims = SubCore(marked, ledger.poll).solve(choosers, {at: piece.whole for at, piece in enumerate(marked)})
-    yield "subcore", matching.piece_of, [trims[at].kept for at in range(len(pieces))]
+    return matching.piece_of, [trims[at].kept for at in range(len(pieces))]

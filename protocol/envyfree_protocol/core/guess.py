@@ -30,7 +30,7 @@ class Guess:
     """What each piece is trimmed to at the outset."""
 
 
-def guesses(ledger: Ledger, agents: Sequence[int], pieces: Sequence[Piece], refining: bool) -> Iterator[Guess]:
+def guesses(ledger: Ledger, agents: Sequence[int], pieces: Sequence[Piece], trust_floats: bool) -> Iterator[Guess]:
     """Guesses from the profiles, and from straight lines between the oracles' answers so far."""
     grids = [ledger.curve(agent).points for agent in agents]
     by_piece = [refine(piece, grids) for piece in pieces]
@@ -50,14 +50,14 @@ def guesses(ledger: Ledger, agents: Sequence[int], pieces: Sequence[Piece], refi
             piece_of = {agents[row]: piece for row, piece in solution.matching.piece_of.items()}
             rounds = [[(agents[row], piece) for row, piece in pairs] for pairs in _rounds(solution, spans)]
             yield Guess(piece_of, rounds, list(pieces))
-            if refining:
-                # On worthless stretches the least trims can lie on a cycle, which relaxation never reaches.
-                knives = zip(pieces, solution.knives, strict=True)
-                yield Guess(piece_of, rounds, [_just_short(piece, segments[at], kept) for piece, (at, kept) in knives])
+            # On worthless stretches the least trims can lie on a cycle, which relaxation never reaches.
+            knives = zip(pieces, solution.knives, strict=True)
+            yield Guess(piece_of, rounds, [_just_short(piece, segments[at], kept) for piece, (at, kept) in knives])
 
     solution = search(float, everything, _FLOAT_TOLERANCE)
-    yield from readings(solution)
-    for bits, regret in _REFINEMENTS if refining else ():
+    if trust_floats:
+        yield from readings(solution)
+    for bits, regret in _REFINEMENTS:
         allowed = solution.regret <= regret if solution else everything
         with gmpy2.context(precision=bits):
             solution = search(mpfr, allowed, mpfr(2) ** (-bits * 3 // 4))

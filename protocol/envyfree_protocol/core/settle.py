@@ -12,7 +12,7 @@ from envyfree_protocol.ledger import Ledger, Worth
 from envyfree_protocol.pieces import Piece, right_of
 
 
-def settle(ledger: Ledger, guess: Guess, passes: int) -> list[Piece] | None:
+def settle(ledger: Ledger, guess: Guess, passes: int, slack: Worth) -> list[Piece] | None:
     """The pieces, trimmed so that nobody envies and the spare one is whole, or None if the guess is wrong."""
     kept = list(guess.floors)
     agents = sorted(guess.piece_of)
@@ -29,18 +29,23 @@ def settle(ledger: Ledger, guess: Guess, passes: int) -> list[Piece] | None:
             kept[piece] = right_of(kept[piece], position)
             follows[piece] = guess.piece_of[agent]
 
+    def tolerated(own: Worth) -> Worth | None:
+        """The most that another's piece may be worth to each agent. None if the spare one is worth more."""
+        most = {agent: value + slack[agent] for agent, value in own.items()}
+        return None if any(spare_worth[agent] > most[agent] for agent in most) else most
+
     spare_worth = ledger.at_most(agents, kept[spare])
     for pairs in guess.rounds:
         own = own_values([agent for agent, _ in pairs])
-        if any(spare_worth[agent] > value for agent, value in own.items()):
+        if (most := tolerated(own)) is None:
             return None
-        trim([(agent, piece) for agent, piece in pairs if ledger.value(agent, kept[piece]) > own[agent]], own)
+        trim([(agent, piece) for agent, piece in pairs if ledger.value(agent, kept[piece]) > most[agent]], own)
 
     for remaining in range(passes, -1, -1):
         own = own_values(agents)
-        if any(spare_worth[agent] > own[agent] for agent in agents):
+        if (most := tolerated(own)) is None:
             return None
-        envious = _keenest(ledger, agents, kept, own)
+        envious = _keenest(ledger, agents, kept, most)
         if not envious:
             return kept
         if not remaining or _has_cycle(follows | {piece: guess.piece_of[agent] for agent, piece in envious}):
@@ -58,15 +63,15 @@ def _has_cycle(follows: dict[int, int]) -> bool:
     return False
 
 
-def _keenest(ledger: Ledger, agents: Sequence[int], kept: Sequence[Piece], own: Worth) -> list[tuple[int, int]]:
+def _keenest(ledger: Ledger, agents: Sequence[int], kept: Sequence[Piece], most: Worth) -> list[tuple[int, int]]:
     """For each envied piece, the agent who envies it most, since her trim is the least likely to be overtaken."""
     suspects = []
     for piece in kept:
         bound = ledger.at_most(agents, piece)
-        suspects.append([agent for agent in agents if bound[agent] > own[agent]])
+        suspects.append([agent for agent in agents if bound[agent] > most[agent]])
     worths = ledger.values_for(list(zip(suspects, kept, strict=True)))
     envious = []
     for index, (asked, worth) in enumerate(zip(suspects, worths, strict=True)):
-        if keen := [(own[agent] / worth[agent], agent) for agent in asked if worth[agent] > own[agent]]:
+        if keen := [(most[agent] / worth[agent], agent) for agent in asked if worth[agent] > most[agent]]:
             envious.append((min(keen)[1], index))
     return envious

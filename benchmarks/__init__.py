@@ -1,0 +1,1 @@
+"""Measurements, outside the test suite. `make bench` runs them all; docs/performance.md has the results."""
