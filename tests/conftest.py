@@ -1,0 +1,34 @@
+from contextlib import ExitStack
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import envyfree
+from tests.support.certificates import make_certificates
+from tests.support.servers import Server
+
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def client():
+    with envyfree.local(workers=2) as client:
+        yield client
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def serve(stack, tmp_path_factory):
+    """Starts `envyfree serve` with the given settings, for one test."""
+    return lambda **settings: stack.enter_context(Server(tmp_path_factory.mktemp("server"), **settings))
+
+
+@pytest.fixture(scope="session")
+def certificates(tmp_path_factory):
+    return make_certificates(tmp_path_factory.mktemp("certificates"))

@@ -1,0 +1,97 @@
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+import yaml
+from kubernetes_validate import validate
+
+from envyfree_service.settings import read_settings
+from tests.support.servers import ROOT
+
+USER_PROGRAM = """
+from fractions import Fraction
+import envyfree
+
+class Uniform:
+    def eval(self, start: Fraction, end: Fraction) -> Fraction:
+        return end - start
+    async def cut(self, start: Fraction, value: Fraction) -> float:
+        return float(start + value)
+
+oracle: envyfree.Oracle = Uniform()
+with envyfree.local(workers=1) as client:
+    agents = {"Ana": [3, 6, 3], "Bo": envyfree.Steps([1, 2], breakpoints=[0, "1/3", 1]), "Cy": oracle}
+    division = client.divide(agents, method="main", schedule="adaptive", tolerance=0, timeout=30, on_event=print)
+    client.divide(agents, method="best")  # type: ignore[arg-type]
+for start, end in division.shares["Ana"]:
+    length: Fraction = end - start
+count: str = division.stats.core_runs  # type: ignore[assignment]
+division.verify(agents)
+
+async def later() -> Fraction:
+    async with envyfree.aio.local() as other:
+        return (await other.divide(agents)).certificate.max_envy
+"""
+
+
+def run(*command, cwd=None):
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_works_outside_the_checkout(source, tmp_path):
+    copy = tmp_path / "copy"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "__pycache__", "node_modules"))
+    if source == "wheel":
+        run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, copy)
+        (target,) = tmp_path.glob("*.whl")
+    else:
+        for step in ("init", "add .", "-c user.name=test -c user.email=test@example.invalid commit -m test"):
+            run("git", *step.split(), cwd=copy)
+        target = f"git+{copy.as_uri()}"
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
+    python = tmp_path / "env/bin/python"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", target)
+    shutil.rmtree(copy)
+    # The dependencies come from this environment. Its link to the checkout is a .pth file, which does not carry over.
+    (site,) = tmp_path.glob("env/lib/*/site-packages")
+    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    assert Path(run(python, "-c", "import envyfree; print(envyfree.__file__)").strip()).is_relative_to(site)
+
+    example = shutil.copy(ROOT / "examples/five_agents.json", tmp_path)
+    assert "Exactly envy-free" in run(
+        python.with_name("envyfree"), "divide", example, "--report", "r.html", cwd=tmp_path
+    )
+    if source == "wheel":
+        (tmp_path / "program.py").write_text(USER_PROGRAM)
+        run(sys.executable, "-m", "mypy", "--strict", "--python-executable", python, "program.py", cwd=tmp_path)
+
+
+def test_the_stubs_are_fresh(tmp_path):
+    run("make", "--old-file=.venv/.dev", "stubs", f"STUBS={tmp_path}", cwd=ROOT)
+    fresh, committed = (
+        {path.name: path.read_text() for path in (folder / "envyfree/v1").glob("*_pb2*.py*")}
+        for folder in (tmp_path, ROOT / "sdk")
+    )
+    assert fresh == committed, "run `make stubs`"
+
+
+def test_the_manifests_are_valid_and_their_settings_exist():
+    folder = ROOT / "deploy/kubernetes"
+    names = yaml.safe_load((folder / "kustomization.yaml").read_text())["resources"]
+    assert {*names, "kustomization.yaml"} == {path.name for path in folder.iterdir()}
+    manifests = [yaml.safe_load((folder / name).read_text()) for name in names]
+    for manifest in manifests:
+        validate(manifest, "1.33", strict=True)
+
+    pod = manifests[0]["spec"]["template"]["spec"]
+    compose = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]["envyfree"]
+    for variables in (compose["environment"], {one["name"]: one["value"] for one in pod["containers"][0]["env"]}):
+        settings = read_settings({}, variables)
+        assert all(getattr(settings, name[9:].lower()) == float(value) for name, value in variables.items())
+    assert pod["terminationGracePeriodSeconds"] > settings.drain_delay + settings.drain_seconds

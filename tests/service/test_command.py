@@ -1,0 +1,89 @@
+import json
+import os
+import pty
+import subprocess
+from contextlib import suppress
+
+import pytest
+
+import envyfree
+from tests.support.profiles import RecordingOracle
+from tests.support.servers import COMMAND, ENDLESS, ROOT, SMALL, run_command
+
+FIVE = ROOT / "examples" / "five_agents.json"
+
+
+@pytest.fixture
+def divide(client, tmp_path):
+    return lambda *arguments: run_command("divide", *arguments, "--server", client.address, cwd=tmp_path)
+
+
+def write_request(path, agents):
+    path.write_text(json.dumps({"agents": [{"name": name, "values": row} for name, row in agents.items()]}))
+    return path
+
+
+def test_a_saved_result_verifies_until_it_is_edited(divide, tmp_path):
+    result = json.loads(divide(FIVE, "--json").stdout)
+    (tmp_path / "result.json").write_text(json.dumps(result), encoding="utf-16")
+    assert "Exactly envy-free" in run_command("verify", FIVE, tmp_path / "result.json").stdout
+    result["shares"][0]["intervals"].pop()
+    (tmp_path / "result.json").write_text(json.dumps(result))
+    command = run_command("verify", FIVE, tmp_path / "result.json")
+    assert (command.returncode, command.stdout) == (1, "")
+    assert "gap" in command.stderr
+
+
+def test_names_stay_text_in_the_terminal(divide, tmp_path):
+    names = ["[red]", "[/bold]", ":smile:", "<b>Ann</b>", "\x1b[2J"]
+    output = divide(
+        write_request(tmp_path / "r.json", dict(zip(names, SMALL.values(), strict=True))), "--explain"
+    ).stdout
+    assert all(output.count(name) >= 4 for name in [*names[:4], r"\x1b[2J"])
+    assert "\x1b" not in output
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["missing.csv"], "cannot read"),
+        (["t.csv", "--output", "t.csv"], "would overwrite the input"),
+        (["t.csv", "--report", "r.pdf"], ".html"),
+        (["t.csv", "--report", "no/r.html"], "folder"),
+        (["t.csv", "--snap", "15min"], "not times"),
+        (["t.csv", "--weights", "Ana=1,Bo=2"], "nash"),
+        (["t.csv", "--method", "best"], "invalid choice"),
+    ],
+)
+def test_mistakes_get_one_line(divide, tmp_path, arguments, cause):
+    (tmp_path / "t.csv").write_text("day,Ana,Bo\nMon,1,2\n")
+    command = divide(*arguments)
+    assert command.returncode == 2
+    (line,) = command.stderr.splitlines()
+    assert cause in line
+
+
+def test_a_broken_run_is_saved_and_resumed(divide, tmp_path, stack):
+    oracle = RecordingOracle([1, 2, 3])
+    request = json.loads(FIVE.read_text())
+    request["agents"].append(
+        {"name": "o", "remote": {"address": stack.enter_context(envyfree.serve_oracle(oracle)).address}}
+    )
+    (tmp_path / "r.json").write_text(json.dumps(request))
+    assert "resume with --transcript" in divide("r.json", "--transcript", "t.json", "--max-queries", 45).stderr
+    assert json.loads(divide("r.json", "--transcript", "t.json", "--json").stdout)["stats"]["replayedQueries"] > 0
+    assert len(set(oracle.answered)) == len(oracle.answered)
+
+
+def test_a_long_run_shows_progress_on_a_terminal(client, tmp_path):
+    ours, theirs = pty.openpty()
+    flags = ["--schedule", "paper", "--max-queries", "5000000", "--timeout", "2", "--server", client.address]
+    command = [COMMAND, "divide", write_request(tmp_path / "r.json", ENDLESS["agents"]), *flags]
+    with subprocess.Popen(command, stderr=theirs, env=os.environ | {"TERM": "xterm"}):
+        os.close(theirs)
+        screen = b""
+        with suppress(OSError):
+            while chunk := os.read(ours, 1 << 16):
+                screen += chunk
+    os.close(ours)
+    assert b"Core (snapshot)" in screen
