@@ -25,7 +25,7 @@ _MAKERS: dict[str, Callable[[Random, int, int], Table]] = {
     "correlated": lambda rng, n, m: _variations(_uniform(rng, 10, 100, 1, m), n, lambda v: v + rng.randint(-5, 5)),
     "ties": lambda rng, n, m: _uniform(rng, 0, 2, n, m),
     "binary": lambda rng, n, m: _uniform(rng, 0, 1, n, m),
-    "sparse": lambda rng, n, m: _each(lambda: (rng.random() < 1 / 4) and rng.randint(1, 9) or 0, n, m),
+    "sparse": lambda rng, n, m: _each(lambda: ((rng.random() < 1 / 4) and rng.randint(1, 9)) or 0, n, m),
     "twins": lambda rng, n, m: _variations(_uniform(rng, 1, 9, max(n // 2, 2), m), n, int),
     "near": lambda rng, n, m: _variations(_uniform(rng, 1, 9, 2, m), n, lambda v: 10**9 * v + rng.randint(0, 3)),
     "scales": lambda rng, n, m: _each(lambda: int(10 ** rng.randrange(10)), n, m),

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from benchmarks.families import Table
 from envyfree_protocol.events import Event
 from envyfree_protocol.problem import Outcome, Problem
-from envyfree_protocol.queries import Eval, Query
+from envyfree_protocol.queries import Ask, Eval
 from envyfree_protocol.solve import solve
 from envyfree_protocol.valuations import Steps, equal_cells
 
@@ -66,13 +66,15 @@ def problem_for(rows: Table, as_oracles: bool = False, **options: Any) -> Proble
     return Problem([f"a{index}" for index in range(len(rows))], profiles, ((mpq(0), mpq(1)),), **options)
 
 
+def asking(rows: Table, rule: str | None) -> Ask:
+    oracles = [TableOracle(row, rule or "leftmost") for row in rows]
+    return lambda batch: [
+        oracles[a].upto(q.end) if isinstance(q, Eval) else oracles[a].reach(q.value) for a, q in batch
+    ]
+
+
 def solve_table(
     rows: Table, rule: str | None = None, observer: Callable[[Event], None] = lambda event: None, **options: Any
 ) -> Outcome:
     """Run the protocol in this process: on profiles, or on oracles that cut by `rule`."""
-    oracles = [TableOracle(row, rule) for row in rows] if rule else []
-
-    def ask(batch: Sequence[tuple[int, Query]]) -> list[mpq]:
-        return [oracles[a].upto(q.end) if isinstance(q, Eval) else oracles[a].reach(q.value) for a, q in batch]
-
-    return solve(problem_for(rows, bool(rule), **options), ask, observer)
+    return solve(problem_for(rows, bool(rule), **options), asking(rows if rule else [], rule), observer)

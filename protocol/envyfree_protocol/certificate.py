@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import itemgetter
 
 from gmpy2 import mpq
 
@@ -29,10 +30,7 @@ class Certificate:
 def appraise(
     valuations: Sequence[Profile | AnswerTable], cake: Piece, shares: Sequence[Piece], weights: Sequence[mpq] | None
 ) -> Certificate:
-    pieces = [cake, *shares]
-    points = sorted({point for piece in pieces for interval in piece for point in interval})
-    index = {point: at for at, point in enumerate(points)}
-    spans = [[(index[start], index[end]) for start, end in piece] for piece in pieces]
+    points, spans = _index_ends([cake, *shares])
     located: dict[int, list[tuple[int, mpq]]] = {}
     values, totals, answers, envies = [], [], {}, []
     for agent, valuation in enumerate(valuations):
@@ -63,6 +61,22 @@ def partition_fault(cake: Piece, pieces: Sequence[Piece]) -> str | None:
     if any(start > end for start, end in covered) or covered != cake:
         return "the shares do not cover exactly the cake"
     return None
+
+
+def _index_ends(pieces: Sequence[Piece]) -> tuple[list[mpq], list[list[tuple[int, int]]]]:
+    """The distinct ends in order, and each interval as two indices. Long numbers are slower to hash than to sort."""
+    points: list[mpq] = []
+    spans: list[list[tuple[int, int]]] = [[] for _ in pieces]
+    ends = [(point, owner) for owner, piece in enumerate(pieces) for interval in piece for point in interval]
+    opened: dict[int, int] = {}
+    for point, owner in sorted(ends, key=itemgetter(0)):
+        if not points or points[-1] != point:
+            points.append(point)
+        if owner in opened:
+            spans[owner].append((opened.pop(owner), len(points) - 1))
+        else:
+            opened[owner] = len(points) - 1
+    return points, spans
 
 
 def _answered(table: AnswerTable, point: mpq) -> mpq:

@@ -25,8 +25,9 @@ Context: TypeAlias = "grpc.aio.ServicerContext[bytes, bytes]"
 _Result = TypeVar("_Result")
 
 _TRACEPARENT = re.compile(r"(?!ff)[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-(?!0{16})([0-9a-f]{16})-[0-9a-f]{2}(-.*)?")
+# Checking and sending a partial result takes time in proportion to the run that made it.
+_RUNNING_PART = 0.75
 _TRANSCRIPT_BYTES = 4096  # Clients commonly refuse 8 KiB of headers, and the details travel in base64.
-_LONGEST_WIND_DOWN = 2.0
 
 
 @dataclass
@@ -36,7 +37,7 @@ class Call:
     deadline: float
     """When the call is over, by the caller's deadline or the server's limit."""
     wind_down_at: float
-    """When a run must stop, if it is to send a partial result or a full error in time."""
+    """When a run must stop, if it is to send a partial result in time."""
     transcript: Callable[[], Transcript] | None = field(default=None, kw_only=True)
     """For the error of a call that has no stream to send answers on."""
 
@@ -64,8 +65,7 @@ class Gate:
         remaining = context.time_remaining()
         limited = remaining is None or remaining > self._settings.max_run_seconds
         allowed = self._settings.max_run_seconds if remaining is None or limited else remaining
-        wind_down = min(allowed / 5, _LONGEST_WIND_DOWN)
-        call = Call(context, self._log.bind(**identity), started + allowed, started + allowed - wind_down)
+        call = Call(context, self._log.bind(**identity), started + allowed, started + allowed * _RUNNING_PART)
 
         code, details = grpc.StatusCode.CANCELLED, {}
         try:

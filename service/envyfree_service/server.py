@@ -65,9 +65,12 @@ async def serve(settings: Settings, on_ready: Callable[[str], None]) -> None:
 
         await stopping.wait()
         log.info("draining", active_calls=gate.active)
-        await status.enter_graceful_shutdown()
+        # It waits for each watcher to take the news, and one that does not read must not hold up the exit.
+        await asyncio.wait([asyncio.create_task(status.enter_graceful_shutdown())], timeout=1)
         await asyncio.sleep(settings.drain_delay)
         await _drain(server, gate, settings.drain_seconds)
+    if handlers := asyncio.all_tasks() - {asyncio.current_task()}:
+        await asyncio.wait(handlers, timeout=1)  # gRPC prints a traceback for each that outlives the loop.
     log.info("stopped")
 
 

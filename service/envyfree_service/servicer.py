@@ -108,7 +108,8 @@ class Servicer:
             call.transcript = lambda: Transcript.FromString(
                 b"".join([request.transcript.SerializeToString(), *oracles.answers])
             )
-            job = replace(job, deadline=call.wind_down_at)  # An error that comes too late takes the answers with it.
+            # An error that comes too late takes the answers with it.
+            job = replace(job, deadline=min(job.deadline, max(call.wind_down_at, call.deadline - _FAREWELL_SECONDS)))
         try:
             await oracles.check_addresses()
             return await run_job(self._pool, job, oracles, on_event, call.log)

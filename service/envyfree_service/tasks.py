@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import cast
 
 from gmpy2 import mpq
@@ -88,6 +89,8 @@ def _verify(request: wire.VerifyRequest, settings: Settings) -> wire.VerifyRespo
         left, right = cake[cell_of(starts, start)]
         if start < left or end > right:
             return wire.VerifyResponse(fault=f"the interval at {rounded_text(start)} reaches outside the cake")
+    if any(left[1] > right[0] for share in shares for left, right in pairwise(share)):
+        return wire.VerifyResponse(fault="two intervals of one share overlap")
     certificate = appraise(cast(list[Profile], profiles), cake, shares, weights)
     response = wire.VerifyResponse(fault=partition_fault(cake, shares) or "")
     responses.fill_certificate(response.certificate, names, certificate, weights, tolerance)

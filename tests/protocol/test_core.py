@@ -1,16 +1,14 @@
 import pytest
-from gmpy2 import mpq
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.families import FAMILIES, table
-from benchmarks.reference import TableOracle, fault, problem_for, solve_table
+from benchmarks.reference import TableOracle, asking, fault, problem_for, solve_table
 from envyfree_protocol import core as core_module
 from envyfree_protocol.certificate import partition_fault
 from envyfree_protocol.core import core, hungarian
 from envyfree_protocol.errors import InvariantViolation
 from envyfree_protocol.ledger import Ledger
-from envyfree_protocol.queries import Eval
 from tests.support.profiles import cut_rules, tables
 
 
@@ -26,13 +24,14 @@ def test_guarantees_hold_round_after_round(rows, rule, guessing):
     assume(any(rows[0]))
     problem, oracles = problem_for(rows, as_oracles=bool(rule)), [TableOracle(row, rule) for row in rows]
 
-    def ask(batch):
-        return [oracles[a].upto(q.end) if isinstance(q, Eval) else oracles[a].reach(q.value) for a, q in batch]
-
     def worth(agent, piece):
         return sum(oracles[agent].upto(end) - oracles[agent].upto(start) for start, end in piece)
 
-    ledger, residue, agents = Ledger(problem.profiles, problem.cake, ask, lambda: None), problem.cake, range(len(rows))
+    ledger, residue, agents = (
+        Ledger(problem.profiles, problem.cake, asking(rows, rule), lambda: None),
+        problem.cake,
+        range(len(rows)),
+    )
     for cutter in agents[:3]:
         if not worth(cutter, residue):
             continue
@@ -80,4 +79,4 @@ def test_a_snapshot_with_envy_is_never_handed_out(monkeypatch):
 
     monkeypatch.setattr(core_module, "_by_subcore", untrimmed)
     with pytest.raises(InvariantViolation, match="envy"):
-        solve_table(table("random", 4, 8), tolerance=mpq(0))
+        solve_table(table("random", 4, 8))

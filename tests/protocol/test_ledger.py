@@ -2,7 +2,7 @@ import pytest
 from gmpy2 import mpq
 
 from benchmarks.families import table
-from benchmarks.reference import TableOracle, problem_for
+from benchmarks.reference import asking, problem_for
 from envyfree_protocol.answers import AnswerTable
 from envyfree_protocol.errors import BadAnswer
 from envyfree_protocol.ledger import Ledger
@@ -18,8 +18,7 @@ def test_nothing_is_asked_twice_and_the_counts_are_what_was_asked():
 
     def ask(batch):
         asked.extend(batch)
-        oracles = [TableOracle(row) for row in rows]
-        return [oracles[a].upto(q.end) if isinstance(q, Eval) else oracles[a].reach(q.value) for a, q in batch]
+        return asking(rows, "rightmost")(batch)
 
     outcome = solve(problem_for(rows, as_oracles=True), ask)
     assert len(set(asked)) == len(asked)

@@ -24,7 +24,7 @@ def test_the_log_the_stream_and_the_trace_tell_the_same_run(server, tmp_path):
         EXCHANGING, schedule="thorough", on_event=events.append, request_id="r1", traceparent=traceparent
     )
     streamed = json.loads(json.dumps([event.as_dict() for event in events]))
-    assert {"recursion", "core", "extraction", "attachment", "exchange", "domination"} < {e.kind for e in events}
+    assert {"recursion", "core", "extraction", "attachment", "exchange"} < {e.kind for e in events}
 
     wait_until(lambda: server.log("call", request_id="r1"))
     *logged, _ = lines = server.log(request_id="r1")

@@ -63,7 +63,7 @@ def _words(row: Sequence[Cell]) -> list[str]:
 
 
 def _header_index(grid: Rows) -> int:
-    """The row that names its columns, or else the first that is as wide as the data and stands right above it."""
+    """The row that names its columns, or else the first that is as wide as the data."""
     head = grid[:_HEADER_SEARCH]
     for index, row in enumerate(head):
         if position_columns(row):
@@ -72,10 +72,13 @@ def _header_index(grid: Rows) -> int:
     usual = Counter(reach[index] for index, row in enumerate(grid) if any(map(is_number, row[1:]))).most_common(1)
     wide = [index for index in range(len(head)) if usual and reach[index] >= usual[0][0]]
     for index in wide:
-        below = grid[index + 1][1:] if index + 1 < len(grid) else []
-        if _AGENT.fullmatch(_first(grid[index])) or any(map(is_number, below)) or not _filled(below):
-            # Data with no name above it belongs to a header further up that is too short.
-            return index - 1 if index and any(map(is_number, grid[index])) and _is_names(grid[index - 1]) else index
+        row, below = grid[index], grid[index + 1] if index + 1 < len(grid) else None
+        if index and any(map(is_number, row)) and _is_names(grid[index - 1]) and not _AGENT.fullmatch(_first(row)):
+            return index - 1  # This is data already, and wider than its header.
+        # A title can be as wide as the table, but then it stands apart from the names below it.
+        stands_apart = below and (below[0].row > row[0].row + 1 or _AGENT.fullmatch(_first(below)))
+        if not (below and stands_apart and _filled(below) > 1 and not any(map(is_number, below[1:]))):
+            return index
     return 0
 
 

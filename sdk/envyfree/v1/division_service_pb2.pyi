@@ -455,7 +455,7 @@ class VerifyResponse(_message.Message):
     """Why not."""
     @_builtins.property
     def certificate(self) -> _core_pb2.Certificate:
-        """What the shares are worth, in the order of the agents. Absent if a share reaches outside the cake."""
+        """What the shares are worth, in the order of the agents. Absent if a share overlaps itself or leaves the cake."""
 
     def __init__(
         self,

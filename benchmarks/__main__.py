@@ -1,0 +1,14 @@
+"""python -m benchmarks [NAME ...] runs the named benchmarks, or all of them."""
+
+import os
+import sys
+from importlib import import_module
+
+NAMES = ("scaling", "queries", "nash", "files", "serving")
+
+if __name__ == "__main__":
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # As in a worker.
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"no benchmark is called {min(unknown)}; choose from {', '.join(NAMES)}")
+    for name in sys.argv[1:] or NAMES:
+        import_module(f"benchmarks.{name}").main()

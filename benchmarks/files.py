@@ -1,0 +1,48 @@
+"""Reading a table of 8 agents with a row per quarter of an hour."""
+
+import csv
+import tempfile
+from datetime import datetime, timedelta
+from pathlib import Path
+from statistics import median
+
+import openpyxl
+
+import envyfree
+from benchmarks.families import table
+from benchmarks.measuring import print_table, timed
+
+_QUARTER = timedelta(minutes=15)
+
+
+def write(path: Path, count: int) -> None:
+    first = datetime(2027, 1, 1)
+    rows: list[list[object]] = [["start", "end", *"ABCDEFGH"]]
+    for index, values in enumerate(table("random", count, 8)):
+        rows.append([first + index * _QUARTER, first + (index + 1) * _QUARTER, *(value / 4 for value in values)])
+    if path.suffix == ".csv":
+        with path.open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+        return
+    workbook = openpyxl.Workbook(write_only=True)
+    sheet = workbook.create_sheet()
+    for row in rows:
+        sheet.append(row)
+    workbook.save(path)
+
+
+def measure(suffix: str) -> tuple[object, ...]:
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{count}{suffix}") for count in (3000, 30_000)]
+        for path in paths:
+            write(path, int(path.stem))
+        # In turns, so that a slow spell of the machine falls on both.
+        rounds = [[timed(envyfree.load, path)[0] for path in paths] for _ in range(5)]
+    small, large = map(median, zip(*rounds, strict=True))
+    return suffix, small, large, large / small
+
+
+def main() -> None:
+    print_table(
+        "Reading files", ("form", "seconds for 3,000 rows", "for 30,000", "ratio"), map(measure, (".csv", ".xlsx"))
+    )
