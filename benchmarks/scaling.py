@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from benchmarks.families import FAMILIES, table
 from benchmarks.measuring import in_fresh_process, peak_megabytes, print_table, timed
-from benchmarks.reference import problem_for
-from envyfree_protocol.solve import solve
+from benchmarks.reference import solve_table
 
 SIZES = [(4, 24), (8, 24), (12, 24), (4, 96), (8, 96), (12, 96), (24, 96), (50, 96), (100, 200)]
 PLOT = Path(__file__).parents[1] / "docs" / "scaling.svg"
@@ -25,11 +24,10 @@ class Figures(NamedTuple):
 
 def measure(family: str, agents: int, cells: int, seeds: int, guessing: bool = True) -> Figures:
     """Medians over the seeds, besides the slowest run and the whole process's peak memory."""
-    solve(problem_for(table("random", 6, 6)))  # Warms NumPy up.
+    solve_table(table("random", 6, 6))  # Warms NumPy up.
     runs = []
     for seed in range(seeds):
-        rows = table(family, agents, cells, seed)
-        seconds, outcome = timed(lambda: solve(problem_for(rows, guessing=guessing)))  # noqa: B023
+        seconds, outcome = timed(solve_table, table(family, agents, cells, seed), guessing=guessing)
         queries = sum(outcome.cut_queries + outcome.eval_queries)
         runs.append((seconds, queries, outcome.core_runs, sum(map(len, outcome.shares))))
     seconds, *counts = map(median, zip(*runs, strict=True))
@@ -63,13 +61,18 @@ def main() -> None:
         "24 agents, 96 cells, random", ("SubCore alone", "guessing", "ratio"), [(plain, guessed, plain / guessed)]
     )
 
-    def growth(family: str) -> tuple[object, ...]:
-        small, large = (in_fresh_process(measure, family, 8, cells, 3) for cells in (3000, 30_000))
-        return family, small.seconds, large.seconds, large.seconds / small.seconds, large.megabytes / small.megabytes
-
     header_growth = ("family", "seconds for 3,000", "for 30,000", "time ratio", "peak memory ratio")
-    print_table("8 agents, by cells", header_growth, map(growth, FAMILIES))
+    print_table("8 agents, by cells", header_growth, map(_growth, FAMILIES))
     _plot(results)
+
+
+def _growth(family: str) -> tuple[object, ...]:
+    """The two sizes take turns, so that a slow spell of the machine falls on both."""
+    sizes = (3000, 30_000)
+    rounds = [[timed(solve_table, table(family, 8, cells, seed))[0] for cells in sizes] for seed in range(9)]
+    small, large = map(median, zip(*rounds, strict=True))
+    less, more = (in_fresh_process(measure, family, 8, cells, 1).megabytes for cells in sizes)
+    return family, small, large, large / small, more / less
 
 
 def _plot(results: dict[tuple[str, int, int], Figures]) -> None:

@@ -34,7 +34,15 @@ class Server(NamedTuple):
 
 @contextmanager
 def server(workers: int = 2) -> Iterator[Server]:
-    command = [sys.executable, "-m", "envyfree_service", "serve", "--listen=127.0.0.1:0", f"--workers={workers}"]
+    command = [
+        sys.executable,
+        "-m",
+        "envyfree_service",
+        "serve",
+        "--listen=127.0.0.1:0",
+        "--log-level=info",
+        f"--workers={workers}",
+    ]
     with (
         tempfile.NamedTemporaryFile() as log,
         open(log.name) as lines,
@@ -55,11 +63,13 @@ def small_request() -> None:
         grpc.insecure_channel(running.address) as raw,
     ):
         health: Any = health_pb2_grpc.HealthStub(raw)
-        requests = [named(table(family, 4, 12, seed)) for seed in range(250) for family in FAMILIES]
-        pairs = [
-            (timed(health.Check, health_pb2.HealthCheckRequest())[0], timed(client.divide, r)[0]) for r in requests
-        ]
-    check, divide = (1000 * median(times[200:]) for times in zip(*pairs, strict=True))
+        checks: list[float] = []
+        divides: list[float] = []
+        for block in range(25):  # In blocks, so that the health check runs as warm as it can.
+            requests = [named(table(family, 4, 12, 10 * block + seed)) for seed in range(10) for family in FAMILIES]
+            checks += [timed(health.Check, health_pb2.HealthCheckRequest())[0] for _ in requests]
+            divides += [timed(client.divide, request)[0] for request in requests]
+    check, divide = 1000 * median(checks), 1000 * median(divides)
     print_table(
         "4 agents, 12 cells, median", ("health check ms", "divide ms", "ratio"), [(check, divide, divide / check)]
     )

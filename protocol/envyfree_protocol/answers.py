@@ -5,6 +5,7 @@ that is slightly off is mended, and the table stays exactly non-decreasing.
 """
 
 from bisect import bisect_left, bisect_right
+from itertools import pairwise
 
 from gmpy2 import mpq
 
@@ -38,14 +39,16 @@ class AnswerTable:
         index = bisect_left(self.values, target)
         return self.points[index] if self.values[index] == target else None
 
-    def density(self, cell: int) -> mpq:
-        """The mean density between two neighbouring known points."""
-        return (self.values[cell + 1] - self.values[cell]) / (self.points[cell + 1] - self.points[cell])
+    @property
+    def cell_values(self) -> list[mpq]:
+        """What lies between each two neighbouring known points is worth."""
+        return [after - before for before, after in pairwise(self.values)]
 
     def upto(self, position: mpq) -> mpq:
         """Exact at known points, and an estimate between them."""
         cell = cell_of(self.points, position)
-        return self.values[cell] + self.density(cell) * (position - self.points[cell])
+        (left, right), (before, after) = self.points[cell : cell + 2], self.values[cell : cell + 2]
+        return before + (after - before) * (position - left) / (right - left)
 
     def record_eval(self, query: Eval, answer: mpq) -> mpq:
         low, high = self.bounds(query.end)

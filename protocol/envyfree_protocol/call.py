@@ -124,4 +124,6 @@ def copy_bonuses(bonuses: Bonuses, agents: Sequence[int]) -> Bonuses:
 
 
 def combine(deals: Sequence[Deal], agents: Iterable[int]) -> dict[int, Piece]:
+    if len(deals) == 1:
+        return {agent: deals[0].get(agent, ()) for agent in agents}
     return {agent: union([deal[agent] for deal in deals if agent in deal]) for agent in agents}

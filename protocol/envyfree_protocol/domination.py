@@ -3,7 +3,7 @@
 An agent dominates another when she would not envy her even the whole of it.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from envyfree_protocol.call import Bonuses, Call, copy_bonuses
 from envyfree_protocol.ledger import Worth
@@ -25,8 +25,7 @@ def smallest_dominated_set(bonuses: Bonuses, worth: Worth) -> list[int]:
     return sorted(smallest)
 
 
-@dataclass(frozen=True)
-class Ending:
+class Ending(NamedTuple):
     """A way to finish a call: give the `gifts`, then let `agents` alone divide the `rest`."""
 
     gifts: list[tuple[int, Piece]]

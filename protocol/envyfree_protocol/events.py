@@ -4,7 +4,7 @@ proto/envyfree/v1/events.proto explains each field, under the same name.
 """
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal, TypeAlias
+from typing import ClassVar, Literal, NamedTuple, TypeAlias
 
 Names: TypeAlias = tuple[str, ...]
 Reason: TypeAlias = Literal["request", "indifference", "domination", "handout", "discrepancy", "attachment", "go_left"]
@@ -16,8 +16,7 @@ class Detail:
     kind: ClassVar[str]
 
 
-@dataclass(frozen=True)
-class Event:
+class Event(NamedTuple):
     sequence: int
     call_id: int
     parent_id: int | None

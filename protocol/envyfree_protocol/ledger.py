@@ -4,7 +4,6 @@ The ledger remembers each agent's cumulative value at every point that she has a
 asks nothing that follows from earlier answers, sends independent queries together, and does the counting.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
@@ -48,15 +47,16 @@ class Ledger:
         self._worth: dict[Piece, Worth] = {}
         self._profile_cuts: dict[tuple[int, mpq], mpq] = {}
         self._spent = 0
-        self.cut_counts: Counter[int] = Counter()
-        self.eval_counts: Counter[int] = Counter()
+        self.cut_counts = [0] * len(profiles)
+        self.eval_counts = [0] * len(profiles)
 
     def curve(self, agent: int) -> Steps | AnswerTable:
         """The best picture of an agent's valuation that costs no query. Only guesses may rest on it."""
         return self._profiles.get(agent) or self.tables[agent]
 
     def value(self, agent: int, piece: Piece) -> mpq:
-        return self.values_for([((agent,), piece)])[0][agent]
+        known = self._worth.get(piece)
+        return known[agent] if known and agent in known else self.values_for([((agent,), piece)])[0][agent]
 
     def values(self, agents: Sequence[int], pieces: Iterable[Piece]) -> list[Worth]:
         """What each piece is worth to each of `agents`."""
@@ -75,12 +75,12 @@ class Ledger:
             self._ask_evals(unknown)
         for agents, piece, worth in unknown:
             self.poll()
-            totals = dict.fromkeys(agents, ZERO)
-            for start, end in piece:
-                before, after = self._at(start, agents), self._at(end, agents)
-                for agent in agents:
-                    totals[agent] += after[agent] - before[agent]
-            worth.update(totals)
+            ends = [(self._at(start, agents), self._at(end, agents)) for start, end in piece]
+            for agent in agents:
+                total = ZERO
+                for before, after in ends:
+                    total += after[agent] - before[agent]
+                worth[agent] = total
         return worths
 
     def at_most(self, agents: Sequence[int], piece: Piece) -> Worth:
@@ -100,17 +100,8 @@ class Ledger:
             (agent, *self._locate(agent, piece, worth[agent] - kept))
             for (agent, piece, kept), worth in zip(wanted, worths, strict=True)
         ]
-        unknown = {
-            (agent, Cut(self._origin, target)): None
-            for agent, _, target in targets
-            if agent in self.tables and self.tables[agent].known_reach(target) is None
-        }
-        if batch := list(unknown):
-            self._spend(len(batch))
-            for (agent, query), answer in zip(batch, self._ask(batch), strict=True):
-                self.cut_counts[agent] += 1
-                position = self.tables[agent].record_cut(query, answer)
-                self._cumulative.setdefault(position, {})[agent] = query.value
+        if self.tables:
+            self._ask_cuts([(agent, target) for agent, _, target in targets if agent in self.tables])
         return [self._reach(agent, start, target) for agent, start, target in targets]
 
     def _locate(self, agent: int, piece: Piece, removed: mpq) -> tuple[mpq, mpq]:
@@ -152,6 +143,15 @@ class Ledger:
                 known[agent] = steps.into(cell, offset)
                 self.eval_counts[agent] += 1
         return known
+
+    def _ask_cuts(self, targets: Sequence[tuple[int, mpq]]) -> None:
+        unknown = [(agent, target) for agent, target in targets if self.tables[agent].known_reach(target) is None]
+        if batch := [(agent, Cut(self._origin, target)) for agent, target in dict.fromkeys(unknown)]:
+            self._spend(len(batch))
+            for (agent, query), answer in zip(batch, self._ask(batch), strict=True):
+                self.cut_counts[agent] += 1
+                position = self.tables[agent].record_cut(query, answer)
+                self._cumulative.setdefault(position, {})[agent] = query.value
 
     def _ask_evals(self, unknown: Sequence[tuple[Sequence[int], Piece, Worth]]) -> None:
         pending: dict[tuple[int, mpq], None] = {}

@@ -4,7 +4,7 @@ A piece is a tuple of intervals that are non-empty, sorted, and do not touch.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import TypeAlias
 
 from gmpy2 import mpq
@@ -30,7 +30,7 @@ def merge(intervals: Iterable[Interval]) -> Piece:
 
 
 def union(pieces: Iterable[Piece]) -> Piece:
-    return merge(interval for piece in pieces for interval in piece)
+    return merge(chain.from_iterable(pieces))
 
 
 def right_of(piece: Piece, position: mpq) -> Piece:

@@ -29,6 +29,7 @@ def run_core(call: Call, cutter: int, purpose: events.Purpose) -> Snapshot:
 
     if run.schedule is Schedule.ADAPTIVE and (ending := find_ending(call)):
         raise LeaveEarly(ending)
-    if len(interested := call.interested()) < len(call.agents):
+    # An agent who has lost interest dominates everyone, so the adaptive schedule has left already.
+    if run.schedule is not Schedule.ADAPTIVE and len(interested := call.interested()) < len(call.agents):
         raise LeaveEarly(Ending([], interested or [call.agents[0]], call.undivided()))
     return snapshot

@@ -78,7 +78,7 @@ def solve(
         certificate = replace(certificate, prices=prices)
         check_prices(cast(list[Steps], steps), problem.weights, shares, certificate)
 
-    cuts, evals = ([counts[agent] for agent in everyone] for counts in (ledger.cut_counts, ledger.eval_counts))
+    cuts, evals = ledger.cut_counts, ledger.eval_counts
     run.emit(events.Finished(not residue, run.core_runs, sum(cuts) + sum(evals)))
     return Outcome(shares, residue, certificate, cuts, evals, run.core_runs, interruption)
 

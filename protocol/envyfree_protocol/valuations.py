@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from gmpy2 import isqrt, mpq
 
-from envyfree_protocol.pieces import ZERO, Piece
+from envyfree_protocol.pieces import ONE, ZERO, Piece
 
 _ROOT_BITS = 256
 
@@ -27,11 +27,13 @@ class Steps:
 
     def __init__(self, points: Sequence[mpq], values: Sequence[mpq]) -> None:
         self.points = points
+        self.cell_values = values
         self._sums = list(accumulate(values, initial=ZERO))
-        self._densities = [value / (end - start) for value, (start, end) in zip(values, pairwise(points), strict=True)]
+        self._densities: dict[int, mpq] = {}  # A run looks into few of a long profile's cells.
 
-    def density(self, cell: int) -> mpq:
-        return self._densities[cell]
+    def _density(self, cell: int) -> mpq:
+        density = self._densities[cell] = self.cell_values[cell] / (self.points[cell + 1] - self.points[cell])
+        return density
 
     def upto(self, position: mpq) -> mpq:
         cell = cell_of(self.points, position)
@@ -39,12 +41,14 @@ class Steps:
 
     def into(self, cell: int, offset: mpq) -> mpq:
         """The cumulative value at `offset` past the start of `cell`."""
-        return self._sums[cell] + self._densities[cell] * offset
+        if not offset:
+            return self._sums[cell]
+        return self._sums[cell] + (self._densities.get(cell) or self._density(cell)) * offset
 
     def reach(self, target: mpq) -> mpq:
         """The leftmost position whose cumulative value is `target`, which is positive."""
         cell = bisect_left(self._sums, target) - 1
-        return self.points[cell] + (target - self._sums[cell]) / self._densities[cell]
+        return self.points[cell] + (target - self._sums[cell]) / self._density(cell)
 
 
 class Slopes:
@@ -89,12 +93,22 @@ def refine(piece: Piece, grids: Iterable[Sequence[mpq]]) -> list[tuple[mpq, mpq]
     return segments
 
 
+def cover(grid: Sequence[mpq], segments: Sequence[tuple[mpq, mpq]]) -> tuple[list[int], list[mpq]]:
+    """For ascending segments that straddle no point of `grid`: the cell that each lies in, and the part that it is."""
+    cells, parts, cell = [], [], -1
+    for start, end in segments:
+        cell = cell + 1 if grid[cell + 1] == start else cell_of(grid, start)
+        cells.append(cell)
+        left, right = grid[cell], grid[cell + 1]
+        parts.append(ONE if start == left and end == right else (end - start) / (right - left))
+    return cells, parts
+
+
 def segment_values(profiles: Sequence[Steps], segments: Sequence[tuple[mpq, mpq]]) -> list[list[mpq]]:
-    """What each segment is worth to each profile. No segment may straddle a breakpoint."""
-    widths = [end - start for start, end in segments]
+    """What each segment is worth to each profile."""
     grids = {id(profile.points): profile.points for profile in profiles}
-    cells = {key: [cell_of(grid, start) for start, _ in segments] for key, grid in grids.items()}
+    covers = {key: list(zip(*cover(grid, segments), strict=True)) for key, grid in grids.items()}
     return [
-        [profile.density(cell) * width for cell, width in zip(cells[id(profile.points)], widths, strict=True)]
-        for profile in profiles
+        [values[cell] if part is ONE else values[cell] * part for cell, part in covers[id(points)]]
+        for points, values in ((profile.points, profile.cell_values) for profile in profiles)
     ]

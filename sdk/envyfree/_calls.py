@@ -12,8 +12,7 @@ from envyfree._answering import answer_batch
 from envyfree._files.loading import load
 from envyfree._numbers import invalid
 from envyfree._status import from_rpc_error
-from envyfree.agents import Remote
-from envyfree.axis import Axis
+from envyfree.axis import NUMBERS
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError, InternalError
 from envyfree.events import Event
@@ -63,10 +62,10 @@ class DivideCall(Call[DivideOptions]):
 
     def __init__(self, agents: Agents | FilePath, options: DivideOptions, token: str | None, timeout: float) -> None:
         super().__init__(agents, options, token, timeout)
-        axis = self.agents.axis if isinstance(self.agents, Problem) else Axis()
+        axis = self.agents.axis if isinstance(self.agents, Problem) else NUMBERS
         self.request = _requests.divide_request(self.agents, self.options, axis)
-        self.oracles = {name: agent for name, agent in self.agents.items() if _requests.is_oracle(agent)}
-        self._private = [name for name, agent in self.agents.items() if isinstance(agent, Remote)] + list(self.oracles)
+        self._private = [one.name for one in self.request.agents if one.interactive or one.HasField("remote")]
+        self.oracles = {name: agent for name in self._private if _requests.is_oracle(agent := self.agents[name])}
         self._on_event = self.options.get("on_event")
         self.watched = bool(self._on_event or self._private or isinstance(self.agents, Problem))
         self._events: list[Event] = []

@@ -19,6 +19,7 @@ from envyfree.errors import InvalidInputError, LimitExceededError
 Number: TypeAlias = int | float | Fraction | Decimal | str
 """A float means the decimal that it prints as. A string is like "3", "0.25", "2.5e-3" or "1/3"."""
 
+_SHORT_PLAIN = re.compile(r"([0-9]{1,99})(?:/([1-9][0-9]{0,99}))?")
 _RATIO = re.compile(r"(-?[0-9]+)/([0-9]+)")
 _DECIMAL = re.compile(r"(-?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?)([0-9]+))?")
 
@@ -78,9 +79,8 @@ def to_text(value: object, field: str, agent: str | None = None) -> str:
 
 
 def to_fraction(text: str, field: str) -> Fraction:
-    numerator, slash, denominator = text.partition("/")
-    if len(text) < 100 and text.isascii() and numerator.isdigit() and (not slash or denominator.lstrip("0").isdigit()):
-        return Fraction(int(numerator), int(denominator or 1))
+    if plain := _SHORT_PLAIN.fullmatch(text):
+        return Fraction(int(plain[1]), int(plain[2])) if plain[2] else Fraction(int(text))
     value = parse(text, field)
     return Fraction(int(value.numerator), int(value.denominator))
 

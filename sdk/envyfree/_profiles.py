@@ -1,6 +1,6 @@
 """A request's agents, cake, weights and tolerance as exact numbers, for the server and the verifier alike."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -52,7 +52,7 @@ def read_agents(
             continue
         sloped = bool(agent.densities)
         field = f"agents[{index}].{'densities' if sloped else 'values'}"
-        figures = _figures(agent.densities or agent.values, field, agent.name, limits)
+        figures = _figures(list(agent.densities or agent.values), field, agent.name, limits)
         cells = len(figures) - sloped
         if index not in own_grids and cells not in grids:
             width = (end - start) / cells
@@ -117,15 +117,15 @@ def check_shape(agent: core_pb2.Agent, field: str) -> None:
         raise invalid(f"{field}.breakpoints", agent.name, f"has {points} entries, but {have} need {needed}")
 
 
-def _figures(texts: Iterable[str], field: str, agent: str, limits: NumberLimits) -> list[mpq]:
-    figures = []
+def _figures(texts: list[str], field: str, agent: str, limits: NumberLimits) -> list[mpq]:
+    digits = "".join(texts)
+    if digits.isascii() and digits.isdigit() and all(texts) and max(map(len, texts)) <= limits.digits:
+        return list(map(mpq, texts))
+    figures: list[mpq] = []
     for text in texts:
-        if text.isdigit() and text.isascii() and len(text) <= limits.digits:
-            figures.append(mpq(text))
-        else:
-            figures.append(parse(text, place := f"{field}[{len(figures)}]", agent, limits))
-            if figures[-1] < 0:
-                raise invalid(place, agent, f"is negative: {quote(text)}")
+        figures.append(parse(text, place := f"{field}[{len(figures)}]", agent, limits))
+        if figures[-1] < 0:
+            raise invalid(place, agent, f"is negative: {quote(text)}")
     return figures
 
 

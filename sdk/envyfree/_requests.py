@@ -15,6 +15,7 @@ from envyfree.v1 import core_pb2
 from envyfree.v1 import division_service_pb2 as wire
 
 _LARGEST_COUNT = 2**32 - 1
+_NOT_SEQUENCES = (str, bytes, Mapping, Set)
 _LONGEST_WAIT = 10**8
 
 
@@ -96,7 +97,9 @@ def _fill_shared(request: wire.DivideRequest | wire.VerifyRequest, agents: Agent
 
 def _fill_agent(message: core_pb2.Agent, agent: object, field: str, grids: dict[int, list[str]]) -> None:
     name = message.name
-    if isinstance(agent, Remote):
+    if type(agent) is list:  # The commonest kind first, as the other tests are slow.
+        message.values.extend(_texts(agent, f"{field}.values", name))
+    elif isinstance(agent, Remote):
         message.remote.address, message.remote.token = agent.address, agent.token or ""
         message.remote.tls = bool(agent.tls)
         if isinstance(agent.tls, Tls):
@@ -123,7 +126,7 @@ def _fill_agent(message: core_pb2.Agent, agent: object, field: str, grids: dict[
 
 
 def _is_sequence(value: object) -> TypeGuard[Iterable[Any]]:
-    return type(value) is list or (isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set))
+    return type(value) is list or (isinstance(value, Iterable) and not isinstance(value, _NOT_SEQUENCES))
 
 
 def _items(value: object, field: str, agent: str | None = None) -> list[Any]:

@@ -9,7 +9,7 @@ from google.protobuf.message import Message
 from envyfree import events
 from envyfree._numbers import exact_text, invalid, to_fraction
 from envyfree._requests import axis_to_wire
-from envyfree.axis import DAY, Axis
+from envyfree.axis import DAY, NUMBERS, Axis
 from envyfree.results import ByAgent, Certificate, Interval, KnownValue, Price, QueryCounts, Stats, Verdict
 from envyfree.v1 import core_pb2, division_service_pb2, events_pb2
 from envyfree.v1.error_reason_pb2 import ErrorReason
@@ -50,7 +50,7 @@ def axis_from_wire(axis: core_pb2.Axis) -> Axis:
             raise invalid("axis.utc_offset_seconds", None, "is a day or more")
         offset = timedelta(seconds=axis.utc_offset_seconds) if axis.HasField("utc_offset_seconds") else None
         return Axis("date", utc_offset=offset)
-    return Axis("clock" if axis.kind == core_pb2.AXIS_KIND_CLOCK else "number")
+    return Axis("clock") if axis.kind == core_pb2.AXIS_KIND_CLOCK else NUMBERS
 
 
 def _intervals(messages: Iterable[core_pb2.Interval], field: str) -> tuple[Interval, ...]:

@@ -85,3 +85,6 @@ class Axis:
             return (EPOCH + timedelta(microseconds=microseconds)).replace(tzinfo=zone)
         except OverflowError as error:
             raise invalid("axis", None, "says that positions are times, but one is outside the calendar") from error
+
+
+NUMBERS = Axis()

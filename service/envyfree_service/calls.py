@@ -5,7 +5,7 @@ import os
 import re
 import time
 import traceback
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
@@ -86,12 +86,18 @@ class Gate:
             seconds = time.monotonic() - started
             if code is grpc.StatusCode.CANCELLED and seconds > allowed - 0.01:
                 code = grpc.StatusCode.DEADLINE_EXCEEDED
-            call.log.info("call", method=method, code=code.name, seconds=round(seconds, 6), **details)
-            self._metrics.calls.labels(method, code.name).inc()
-            self._metrics.latency.labels(method).observe(seconds)
+            # After the reply has left, and after any events that wait for the same moment.
+            asyncio.get_running_loop().call_soon(self._record, call, method, code, seconds, details)
         await context.abort(
             code, status.message, (("x-request-id", request_id), (DETAILS_KEY, status.SerializeToString()))
         )
+
+    def _record(
+        self, call: Call, method: str, code: grpc.StatusCode, seconds: float, details: Mapping[str, object]
+    ) -> None:
+        self._metrics.calls.labels(method, code.name).inc()
+        self._metrics.latency.labels(method).observe(seconds)
+        call.log.info("call", method=method, code=code.name, seconds=round(seconds, 6), **details)
 
     def _finish(self, context: object) -> None:
         self.unfinished -= 1

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from gmpy2 import mpq
+from google.protobuf.internal.containers import RepeatedCompositeFieldContainer
 
 from envyfree.v1 import core_pb2
 from envyfree.v1 import division_service_pb2 as wire
@@ -25,10 +26,12 @@ def event_record(event: events.Event) -> EventRecord:
 
 
 def divide_response(problem: Problem, outcome: Outcome, book: AnswerBook) -> wire.DivideResponse:
-    response = wire.DivideResponse(cake=_intervals(problem.cake), residue=_intervals(outcome.residue))
+    response = wire.DivideResponse()
+    _add_intervals(response.cake, problem.cake)
+    _add_intervals(response.residue, outcome.residue)
     stats = response.stats
     for agent, name in enumerate(problem.names):
-        response.shares.add(agent=name, intervals=_intervals(outcome.shares[agent]))
+        _add_intervals(response.shares.add(agent=name).intervals, outcome.shares[agent])
         # The ledger counts an answer once it has accepted it, which an interrupted batch never is.
         cuts, evals = book.fresh_counts(agent) or (outcome.cut_queries[agent], outcome.eval_queries[agent])
         stats.agents.add(agent=name, cut_queries=cuts, eval_queries=evals)
@@ -62,9 +65,10 @@ def fill_certificate(
             appraisal.answers.add(position=str(position), value=str(value))
         if weights:
             appraisal.weight = str(weights[agent])
-    for cell, price in certificate.prices:
-        message.prices.add(cell=_intervals([cell])[0], price=str(price))
+    for (start, end), price in certificate.prices:
+        message.prices.add(cell=core_pb2.Interval(start=str(start), end=str(end)), price=str(price))
 
 
-def _intervals(piece: Iterable[Interval]) -> list[core_pb2.Interval]:
-    return [core_pb2.Interval(start=str(start), end=str(end)) for start, end in piece]
+def _add_intervals(field: "RepeatedCompositeFieldContainer[core_pb2.Interval]", piece: Iterable[Interval]) -> None:
+    for start, end in piece:
+        field.add(start=str(start), end=str(end))

@@ -102,7 +102,10 @@ class Servicer:
         job = Job("divide", request.SerializeToString(), call.wind_down_at if request.allow_partial else call.deadline)
         if not oracles and (done := self._inline.attempt(request, job)):
             for event in done[1]:
-                on_event(event)
+                if outbox:
+                    on_event(event)
+                else:  # The reply leaves first, and the log is written while the caller reads it.
+                    asyncio.get_running_loop().call_soon(on_event, event)
             return done[0]
         if oracles and not outbox:
             call.transcript = lambda: Transcript.FromString(

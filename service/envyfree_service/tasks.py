@@ -1,9 +1,8 @@
 """The work behind each call: bytes in, bytes out, and only `EnvyFreeError` for what a request can cause."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import cast
+from typing import NamedTuple, cast
 
 from gmpy2 import mpq
 
@@ -25,8 +24,7 @@ from envyfree_service.messages import EventRecord, Job, Questions
 from envyfree_service.settings import Settings
 
 
-@dataclass(frozen=True)
-class Host:
+class Host(NamedTuple):
     """What a task needs from the process that runs it."""
 
     settings: Settings

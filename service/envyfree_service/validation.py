@@ -1,6 +1,8 @@
 """From a request to a validated problem."""
 
 from collections.abc import Sequence
+from itertools import chain
+from operator import attrgetter
 
 from gmpy2 import lcm, mpq
 
@@ -78,7 +80,7 @@ def read_profiles(
 def _check_denominators(profiles: Sequence[_profiles.Profile | None], cake: Piece, allowed: int) -> None:
     """Short fractions can still have a huge common denominator, which every sum then carries."""
     lists = {id(numbers): numbers for one in profiles if one for numbers in (one.points, one.figures)}
-    denominators = {number.denominator for numbers in [*lists.values(), *cake] for number in numbers}
+    denominators = set(map(attrgetter("denominator"), chain(*lists.values(), *cake)))
     common, allowed_bits = 1, allowed * 3.3220
     for denominator in denominators:
         common = lcm(common, denominator)

@@ -79,6 +79,7 @@ def test_the_sdk_retries_after_a_workers_death(serve, stack):
     worker.suspend()
     threading.Timer(0.5, worker.kill).start()
     server.connect().divide(SMALL, request_id="retried").verify(SMALL)
+    wait_until(lambda: server.log("call", code="OK"))
     assert [line["code"] for line in server.log("call", request_id="retried")] == ["UNAVAILABLE", "OK"]
 
 

@@ -67,7 +67,10 @@ def test_metrics_count_what_ran(server):
         return {(sample.name, *sample.labels.values()): sample.value for sample in found}
 
     before = samples()
-    division = server.connect().divide(EXCHANGING, schedule="thorough", on_event=lambda event: None)
+    division = server.connect().divide(
+        EXCHANGING, schedule="thorough", on_event=lambda event: None, request_id="counted"
+    )
+    wait_until(lambda: server.log("call", request_id="counted"))
     grown = {key: value - before.get(key, 0) for key, value in samples().items()}
     assert (
         grown["envyfree_calls_total", "OK", "WatchDivide"] == grown["envyfree_call_seconds_count", "WatchDivide"] == 1

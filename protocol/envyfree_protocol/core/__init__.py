@@ -6,8 +6,7 @@ at least 2/n. Both guarantees are checked on every snapshot, whichever solver ma
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
@@ -30,8 +29,7 @@ _Solution: TypeAlias = tuple[dict[int, int], list[Piece]]
 """Which piece each chooser holds, and what is kept of each piece."""
 
 
-@dataclass(frozen=True)
-class Snapshot:
+class Snapshot(NamedTuple):
     pieces: Deal
     worth: dict[int, Worth]
     """What each agent's piece is worth to everyone."""

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from envyfree_protocol.core.hungarian import Hungarian, Real, Solution
 from envyfree_protocol.ledger import Ledger
 from envyfree_protocol.pieces import Interval, Piece, right_of
-from envyfree_protocol.valuations import cell_of, refine
+from envyfree_protocol.valuations import cover, refine
 
 _FLOAT_TOLERANCE = 1e-13
 # Bits of precision, and the regret in the guess before beyond which a pair is no longer worth considering.
@@ -67,16 +67,16 @@ def guesses(ledger: Ledger, agents: Sequence[int], pieces: Sequence[Piece], trus
 def _table(
     ledger: Ledger, agents: Sequence[int], segments: Sequence[Interval], number: Callable[[mpq], Real]
 ) -> NDArray[Any]:
-    """What each segment is worth to each agent. Widths are subtracted exactly, so tiny ones keep their digits."""
-    exact_widths = [end - start for start, end in segments]
-    widest = max(exact_widths)
-    widths = np.array([number(width / widest) for width in exact_widths])
-    cells: dict[int, list[int]] = {}
+    """What each segment is worth to each agent, on a scale of her own. Widths are found exactly first."""
+    covers: dict[int, tuple[list[int], NDArray[Any]]] = {}
     rows = []
     for curve in map(ledger.curve, agents):
-        if id(curve.points) not in cells:
-            cells[id(curve.points)] = [cell_of(curve.points, start) for start, _ in segments]
-        rows.append(np.array([number(curve.density(cell)) for cell in cells[id(curve.points)]]) * widths)
+        if id(curve.points) not in covers:
+            cells, parts = cover(curve.points, segments)
+            largest = max(parts)
+            covers[id(curve.points)] = cells, np.array([number(part / largest) for part in parts])
+        (cells, sizes), values = covers[id(curve.points)], curve.cell_values
+        rows.append(np.array([number(values[cell]) for cell in cells]) * sizes)
     return np.array(rows)
 
 

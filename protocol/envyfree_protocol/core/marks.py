@@ -18,7 +18,7 @@ from envyfree_protocol.pieces import ONE, ZERO, Piece, right_of
 Appeal: TypeAlias = tuple[mpq, mpq]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Mark:
     kept: Piece
     appeal: dict[int, Appeal]

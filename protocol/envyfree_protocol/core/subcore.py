@@ -52,8 +52,9 @@ class SubCore:
         """Trim on from `mark` until the piece appeals to none of `agents` beyond her limit."""
         while keen := [agent for agent in agents if mark.appeal[agent] > limit[agent]]:
             # The keenest goes first, as her trim is the least likely to be overtaken.
-            trimmer = min(keen, key=lambda agent: limit[agent][0] / (mark.appeal[agent][0] or 1))
-            mark = self._pieces[piece].trim(trimmer, limit[trimmer])
+            if len(keen) > 1:
+                keen.sort(key=lambda agent: limit[agent][0] / (mark.appeal[agent][0] or 1))
+            mark = self._pieces[piece].trim(keen[0], limit[keen[0]])
         return mark
 
     def _settle(self, matching: Matching, floors: Trims) -> Trims | None:

@@ -1,5 +1,8 @@
 """The one way in for files."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
 
@@ -46,5 +49,18 @@ def load(
 
     from envyfree._files import grid, table
 
-    cells = grid.from_workbook(data, sheet) if text is None else grid.from_text(text)
-    return table.read_table(cells, table.Hints(rows, decimal, date_order, end_dates, totals))
+    with _collector_paused():
+        cells = grid.from_workbook(data, sheet) if text is None else grid.from_text(text)
+        return table.read_table(cells, table.Hints(rows, decimal, date_order, end_dates, totals))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A table is many small objects with no cycles. Scanning them again and again made reading superlinear."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
