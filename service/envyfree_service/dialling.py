@@ -33,8 +33,7 @@ class RemoteOracle:
         self._name, self._field, self._settings = agent.name, f"{field}.remote", settings
         self._channel: grpc.aio.Channel | None = None
         self._target: str | None = None
-        remote = agent.remote
-        self._address = remote.address
+        self._remote = remote = agent.remote
         try:
             self._host, self._port = split_host_port(remote.address)
         except ValueError as error:
@@ -43,20 +42,24 @@ class RemoteOracle:
             raise self._refusal()
         if not remote.tls and (remote.root_certificates or remote.server_name):
             raise invalid(f"{self._field}.tls", agent.name, "must be set to use root_certificates or server_name")
+        self._authority = f"{remote.server_name}:{self._port}" if remote.server_name else remote.address
+        self._credentials: grpc.ChannelCredentials | None = None
+
+    async def prepare(self) -> None:
+        remote = self._remote
         try:
             self._metadata = tuple(bearer(remote.token or None))
-            if remote.server_name:
-                split_host_port(f"{remote.server_name}:1")
-            if len(remote.root_certificates) > _LONGEST_PEM:
-                raise InvalidInputError(f"root_certificates may have {_LONGEST_PEM} characters at most")
-            roots = read_pem(Tls(remote.root_certificates.encode()))[0] if remote.root_certificates else None
+            split_host_port(self._authority)
+            if len(pem := remote.root_certificates.encode()) > _LONGEST_PEM:
+                raise InvalidInputError(f"root_certificates may have {_LONGEST_PEM} bytes at most")
+            roots = (await asyncio.to_thread(read_pem, Tls(pem)))[0] if pem else None
         except ValueError as error:
             problem = error if isinstance(error, InvalidInputError) else "server_name must be a host name"
-            raise invalid(self._field, agent.name, f"is unusable: {problem}") from error
+            raise invalid(self._field, self._name, f"is unusable: {problem}") from error
         self._credentials = grpc.ssl_channel_credentials(roots) if remote.tls else None
-        self._authority = f"{remote.server_name}:{self._port}" if remote.server_name else remote.address
+        await self._resolve()
 
-    async def resolve(self) -> None:
+    async def _resolve(self) -> None:
         try:
             addresses = [real_address(self._host)]
         except ValueError:
@@ -64,7 +67,7 @@ class RemoteOracle:
         permitted = [one for one in dict.fromkeys(addresses) if self._settings.allow_oracles.permits(one, self._port)]
         if not permitted:
             raise self._refusal()
-        if IPv4Address in map(type, permitted) and IPv6Address not in map(type, permitted):
+        if all(one.version == 4 for one in permitted):
             self._target = "ipv4:" + ",".join(f"{one}:{self._port}" for one in permitted)
         else:  # A target has one family, and a dual-stack socket reaches IPv4 addresses in their mapped form.
             self._target = "ipv6:" + ",".join(
@@ -83,7 +86,7 @@ class RemoteOracle:
                     reason = "ORACLE_UNREACHABLE" if unavailable else "ORACLE_FAILED"
                     # gRPC's own text for a failed connection would tell the caller about the server's network.
                     detail = "" if unavailable else f": {quote(error.details() or '')}"
-                    problem = f"the call to {quote(self._address)} ended with {error.code().name}{detail}"
+                    problem = f"the call to {quote(self._remote.address)} ended with {error.code().name}{detail}"
                     raise oracle_fault(reason, self._name, request.queries[0], problem) from error
                 await self.close()  # A new channel tries at once, where the old one would back off on its own.
                 await asyncio.sleep(pause)
@@ -119,7 +122,9 @@ class RemoteOracle:
         return self._channel
 
     def _refusal(self) -> PermissionDeniedError:
-        where = f"{quote(self._address)} does not resolve to an address on the server's allow-list (--allow-oracles)"
+        where = (
+            f"{quote(self._remote.address)} does not resolve to an address on the server's allow-list (--allow-oracles)"
+        )
         return PermissionDeniedError(
             f"agent {quote(self._name)}: {where}", agent=self._name, field=f"{self._field}.address"
         )

@@ -50,7 +50,7 @@ class Resume:
 
 @dataclass(frozen=True)
 class Drop:
-    """Forget a run that waits for answers. There is no reply."""
+    """Forget a parked run. There is no reply."""
 
     run_id: int
 
@@ -67,7 +67,12 @@ class Failure:
     traceback: str | None = None
 
 
-Outcome: TypeAlias = bytes | Questions | Failure
+@dataclass(frozen=True)
+class Paused:
+    """The run has had its turn, and goes to the back of the queue."""
+
+
+Outcome: TypeAlias = bytes | Questions | Paused | Failure
 """Bytes are the serialized response."""
 
 

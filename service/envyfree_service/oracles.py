@@ -54,7 +54,7 @@ class Oracles:
     async def check_addresses(self) -> None:
         """All of them before any is dialled."""
         for remote in self._remotes.values():
-            await remote.resolve()
+            await remote.prepare()
 
     async def ask(self, batches: Sequence[bytes]) -> None:
         asking = [asyncio.create_task(self._ask_one(AnswerRequest.FromString(batch))) for batch in batches]

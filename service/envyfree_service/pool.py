@@ -3,6 +3,7 @@
 import asyncio
 import time
 from dataclasses import dataclass
+from enum import Enum, auto
 
 from structlog.typing import FilteringBoundLogger
 
@@ -16,11 +17,26 @@ _LOYALTY = 0.1
 _RESPAWN_PAUSE = 1.0
 
 
+class Standing(Enum):
+    """Why a call wants a worker."""
+
+    NEW = auto()
+    ANSWERED = auto()
+    PAUSED = auto()
+
+
 @dataclass(eq=False)
 class _Waiter:
     granted: asyncio.Future[WorkerProcess]
     home: WorkerProcess | None
-    is_new: bool
+    standing: Standing
+
+    def holds_out_for_home(self) -> bool:
+        """Starting over costs a paused run all its work, and a run that waited on oracles next to nothing."""
+        if not (self.home and self.home.alive):
+            return False
+        busy_for = time.monotonic() - self.home.busy_since if self.home.busy_since else 0
+        return self.standing is Standing.PAUSED or busy_for < _LOYALTY
 
 
 class Pool:
@@ -42,15 +58,16 @@ class Pool:
             keeper.cancel()
         await asyncio.gather(*self._keepers, return_exceptions=True)
 
-    async def acquire(self, home: WorkerProcess | None, is_new: bool) -> WorkerProcess:
+    async def acquire(self, home: WorkerProcess | None, standing: Standing) -> WorkerProcess:
         """The caller must take one step with the worker. Only new calls are ever refused."""
-        waiter = _Waiter(asyncio.get_running_loop().create_future(), home, is_new)
+        waiter = _Waiter(asyncio.get_running_loop().create_future(), home, standing)
         self._waiters.append(waiter)
         try:
             self._dispatch()
-            queued = 0 if waiter.granted.done() or not is_new else sum(other.is_new for other in self._waiters)
-            if queued > self._settings.max_queued_calls:
-                raise overloaded("max_queued_calls", self._settings.max_queued_calls)
+            if standing is Standing.NEW and not waiter.granted.done():
+                queued = sum(other.standing is not Standing.ANSWERED for other in self._waiters)
+                if queued > self._settings.max_queued_calls:
+                    raise overloaded("max_queued_calls", self._settings.max_queued_calls)
             while not waiter.granted.done():
                 await asyncio.wait([waiter.granted], timeout=_LOYALTY if home else None)
                 self._dispatch()
@@ -72,7 +89,7 @@ class Pool:
             home = waiter.home
             if home in self._idle:
                 self._idle.remove(worker := home)
-            elif home and home.alive and (not home.busy_since or time.monotonic() - home.busy_since < _LOYALTY):
+            elif waiter.holds_out_for_home():
                 continue
             else:
                 worker = self._idle.pop()

@@ -18,6 +18,7 @@ from envyfree_service.messages import (
     EventRecord,
     Failure,
     Outcome,
+    Paused,
     Progress,
     Questions,
     Resume,
@@ -113,7 +114,7 @@ class WorkerProcess:
             self._on_idle(self)
 
     def _abandon(self, run_id: int, outcome: Outcome) -> None:
-        if isinstance(outcome, Questions):
+        if isinstance(outcome, Questions | Paused):
             self.drop(run_id)
 
     def _cause_of_death(self, status: int) -> EnvyFreeError:

@@ -8,9 +8,9 @@ from contextlib import suppress
 
 from structlog.typing import FilteringBoundLogger
 
-from envyfree_service.messages import EventRecord, Failure, Job, Resume, Start
+from envyfree_service.messages import EventRecord, Failure, Job, Paused, Resume, Start
 from envyfree_service.oracles import Oracles
-from envyfree_service.pool import Pool
+from envyfree_service.pool import Pool, Standing
 from envyfree_service.process import WorkerProcess
 
 _run_ids = itertools.count()
@@ -25,7 +25,7 @@ async def run_job(
 ) -> bytes:
     run_id, events_seen, answers_sent = next(_run_ids), 0, 0
     home: WorkerProcess | None = None  # Where the run is parked.
-    is_new, out_of_time = True, False
+    standing, out_of_time = Standing.NEW, False
     answers = oracles.answers if oracles else []
 
     def on_events(events: list[EventRecord]) -> None:
@@ -36,14 +36,14 @@ async def run_job(
 
     try:
         while True:
-            worker = await pool.acquire(home, is_new)
+            worker = await pool.acquire(home, standing)
             message: Start | Resume = Start(run_id, job, answers, events_seen, out_of_time)
             if worker is home:
                 # Serialized protobuf messages merge by concatenation.
                 message = Resume(run_id, b"".join(answers[answers_sent:]), out_of_time)
             elif home:
                 home.drop(run_id)
-            home, is_new, answers_sent = None, False, len(answers)
+            home, answers_sent = None, len(answers)
 
             outcome = await worker.step(message, on_events)
             if isinstance(outcome, bytes):
@@ -52,8 +52,11 @@ async def run_job(
                 if outcome.traceback:
                     log.error("internal_error", cause=str(outcome.error), traceback=outcome.traceback)
                 raise outcome.error
+            home, standing = worker, Standing.PAUSED
+            if isinstance(outcome, Paused):
+                continue
             assert oracles
-            home, out_of_time = worker, True
+            standing, out_of_time = Standing.ANSWERED, True
             with suppress(TimeoutError):
                 async with asyncio.timeout(job.deadline - time.monotonic()):
                     await oracles.ask(outcome.batches)

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import os
 import signal
 import time
 from collections.abc import Callable
@@ -21,7 +22,7 @@ from envyfree_service.logs import open_log
 from envyfree_service.metrics import Metrics
 from envyfree_service.pool import Pool
 from envyfree_service.servicer import Servicer
-from envyfree_service.settings import Settings
+from envyfree_service.settings import Settings, unknown_variables
 
 _OPTIONS = [
     ("grpc.so_reuseport", 0),  # A second server on the same port must fail, not silently share it.
@@ -61,6 +62,8 @@ async def serve(settings: Settings, on_ready: Callable[[str], None]) -> None:
         await server.start()
         gc.freeze()
         log.info("listening", **addresses, workers=settings.workers, tls=settings.tls is not None)
+        for name in unknown_variables(os.environ):
+            log.warning("unknown_variable", name=name)
         on_ready(addresses["address"])
 
         await stopping.wait()

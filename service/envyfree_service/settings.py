@@ -110,7 +110,7 @@ class Settings:
     max_run_seconds: float = _setting(600.0, _seconds, "duration of a call, waiting included")
     max_worker_memory_mb: int = _setting(2048, _count(200), "memory of each worker, in MiB")
     max_concurrent_calls: int = _setting(1024, _positive, "calls in progress, those waiting on oracles included")
-    max_queued_calls: int = _setting(256, _count(0), "new calls waiting for a worker")
+    max_queued_calls: int = _setting(256, _count(0), "calls waiting for a worker")
     max_backlog_bytes: int = _setting(4 << 20, _count(1024), "unread events held for a stream's reader")
 
     @property
@@ -144,6 +144,12 @@ def read_settings(flags: Mapping[str, Any], environment: Mapping[str, str]) -> S
         except ValueError as error:
             raise InvalidInputError(f"{source} {error}") from error
     return Settings(**values)
+
+
+def unknown_variables(environment: Mapping[str, str]) -> list[str]:
+    """A misspelt one could leave a server without its token or its limit."""
+    known = {f"ENVYFREE_{setting.name.upper()}" for setting in fields(Settings)} | {"ENVYFREE_ORACLE_TOKEN"}
+    return sorted(name for name in environment if name.startswith("ENVYFREE_") and name not in known)
 
 
 def _flag(name: str) -> str:

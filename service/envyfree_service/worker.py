@@ -1,7 +1,7 @@
 """A worker process: `python -m envyfree_service.worker SOCKET_FD PARENT_PID`.
 
 It computes for one run at a time. A run that needs answers is parked in a greenlet, so waiting on an oracle holds
-memory but no worker.
+memory but no worker. A long run is parked in the same way after each turn, so that it cannot shut out short ones.
 """
 
 import gc
@@ -15,6 +15,7 @@ import time
 import traceback
 from collections.abc import Sequence
 
+import psutil
 from gmpy2 import mpq
 from greenlet import greenlet
 
@@ -30,6 +31,7 @@ from envyfree_service.messages import (
     EventRecord,
     Failure,
     Outcome,
+    Paused,
     Progress,
     Questions,
     Resume,
@@ -39,6 +41,9 @@ from envyfree_service.messages import (
 from envyfree_service.settings import Settings
 
 _FLUSH_SECONDS = 0.02
+_TURN_SECONDS = 0.5
+# Parked runs share the worker's memory limit, so past this part of it a run keeps the worker until it is done.
+_PARKING_MEMORY = 0.25
 
 
 class _Cancelled(Exception):
@@ -52,7 +57,7 @@ class Worker:
         self._loop = greenlet.getcurrent()
         self._parked: dict[int, greenlet] = {}
         self._events: list[EventRecord] = []
-        self._flush_at = 0.0
+        self._flush_at = self._turn_ends = 0.0
         self._cancelled = False
 
     def serve(self) -> None:
@@ -67,6 +72,7 @@ class Worker:
         while message := self._receive():
             assert isinstance(message, Start | Resume | Drop)
             self._cancelled, self._flush_at = False, time.monotonic() + _FLUSH_SECONDS
+            self._turn_ends = time.monotonic() + _TURN_SECONDS
             self._step(message, settings)
 
     def _step(self, message: Start | Resume | Drop, settings: Settings) -> None:
@@ -75,7 +81,7 @@ class Worker:
             return
         run = self._parked.pop(message.run_id) if isinstance(message, Resume) else greenlet(self._run)
         outcome = run.switch(message) if isinstance(message, Resume) else run.switch(message, settings)
-        if isinstance(outcome, Questions):
+        if isinstance(outcome, Questions | Paused):
             self._parked[message.run_id] = run
         self._send(outcome)
 
@@ -94,6 +100,10 @@ class Worker:
                 raise OutOfTime
             if self._events and now > self._flush_at:
                 self._send(None)
+            if now > self._turn_ends:
+                self._turn_ends = now + _TURN_SECONDS
+                if psutil.Process().memory_info().rss < _PARKING_MEMORY * (settings.max_worker_memory_mb << 20):
+                    self._loop.switch(Paused())
 
         def wait(questions: Questions | None) -> Sequence[bytes]:
             nonlocal out_of_time

@@ -57,6 +57,7 @@ FORMS = {
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "title": "Studio hours, week 9\nExported,2027-03-01\n\n" + CLEAN,
     "footer": CLEAN + "\nAsk Ana before changing this\n",
+    "code fence": f"```csv\n{CLEAN}```\n",
     "Windows line ends": CLEAN.replace("\n", "\r\n"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "out of order": "\n".join(CLEAN.split("\n")[at] for at in (0, 3, 1, 2)),
@@ -92,6 +93,13 @@ def test_a_workbook_means_the_same(read, tmp_path):
 def test_a_formula_without_a_value_is_not_an_empty_cell(tmp_path):
     with pytest.raises(InvalidInputError, match="row 2, column B: a formula"):
         envyfree.load(workbook(tmp_path / "t.xlsx", [["day", "Ana", "Bo"], ["Mon", "=1+1", 2], ["Tue", 1, 5]]))
+
+
+def test_an_agent_named_like_a_total_is_not_dropped_silently(read):
+    text = "day,Ana,Bo,Soma\nMon,1,2,9\nTue,3,5,1\n"
+    with pytest.warns(EnvyFreeWarning, match="'Soma'.*--totals keep"):
+        read(text)
+    assert list(read(text, totals="keep")) == ["Ana", "Bo", "Soma"]
 
 
 def test_other_code_pages(read):
@@ -174,6 +182,8 @@ def test_nights_run_through_midnight(read, rows, hours):
         ("day,Ana,Bo\nMon,1,2\nTue,3,5\nWeek,4,7", "row 4, column A.*--totals"),
         ("Mon,1,2\nTue,3,5", "row 1, column B.*--rows"),
         ("day,Ana\nMon,lots\nTue,1", "row 2, column B: 'lots' is not a number"),
+        ("Ana,Bo\n3,2\n1,5\n4,4", "row 1, column A.*may be an agent"),
+        ("day,Zoë,José\n".encode() + b"Mon\xff,1,2", "line 2.*not UTF-8"),
         ("day,Ana\nMon,-1", "row 2, column B.*negative"),
         ("day,Ana\nMon,1/0", "row 2, column B.*zero denominator"),
         ("day,Ana,Ana\nMon,1,2", "row 1, column C.*duplicate"),

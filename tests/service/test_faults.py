@@ -15,7 +15,7 @@ from benchmarks.families import named, table
 from envyfree._requests import divide_request
 from envyfree.v1.division_service_pb2 import WatchDivideRequest
 from tests.support.profiles import RecordingOracle
-from tests.support.servers import ENDLESS, SMALL, detail, has_ended, stub_for, wait_until
+from tests.support.servers import ENDLESS, SMALL, detail, has_ended, is_idle, stub_for, wait_until
 
 ENDLESS_REQUEST = divide_request(ENDLESS["agents"], ENDLESS, envyfree.Axis())
 
@@ -47,11 +47,23 @@ def paused_run(client, stack, **options):
 def test_cancellation_and_a_deadline_free_the_only_worker(serve, stack):
     server = serve()
     client = server.connect(timeout=20)
-    occupy(server, stack).cancel()
-    client.divide(SMALL).verify(SMALL)
+    call, (worker,) = occupy(server, stack), server.workers()
+    assert not is_idle(worker)
+    call.cancel()
+    wait_until(lambda: all(map(is_idle, server.workers())))
     with pytest.raises(envyfree.DeadlineExceededError):
         client.divide(**ENDLESS, timeout=0.5)
+    wait_until(lambda: all(map(is_idle, server.workers())))
     client.divide(SMALL).verify(SMALL)
+
+
+def test_long_runs_take_turns_and_shut_nobody_out(serve, stack):
+    server = serve()
+    calls = [occupy(server, stack, name) for name in "ab"]
+    server.connect(timeout=20).divide(SMALL).verify(SMALL)
+    steps = len(server.log("core", request_id="a"))
+    wait_until(lambda: len(server.log("core", request_id="a")) > steps)
+    assert not any(call.done() for call in calls)
 
 
 def test_a_worker_that_ignores_cancellation_is_replaced(serve, stack):
@@ -120,7 +132,7 @@ def test_a_reader_who_does_not_read_is_cut_off_and_frees_the_worker(serve, stack
     small_window = [("grpc.http2.bdp_probe", 0), ("grpc.http2.lookahead_bytes", 1024)]
     stream = stub_for(server.address, stack, small_window).WatchDivide(WatchDivideRequest(request=ENDLESS_REQUEST))
     wait_until(lambda: server.log("call", limit="max_backlog_bytes"), seconds=100)
-    server.connect(timeout=20).divide(SMALL).verify(SMALL)
+    wait_until(lambda: all(map(is_idle, server.workers())))
     with pytest.raises(grpc.RpcError) as raised:
         list(stream)
     assert raised.value.code() is grpc.StatusCode.RESOURCE_EXHAUSTED

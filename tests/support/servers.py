@@ -41,6 +41,12 @@ def has_ended(process):
         return True
 
 
+def is_idle(process):
+    before = process.cpu_times()
+    time.sleep(0.3)
+    return process.cpu_times() == before
+
+
 def stub_for(address, stack, options=()):
     return DivisionServiceStub(stack.enter_context(grpc.insecure_channel(address, options)))
 

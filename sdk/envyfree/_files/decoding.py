@@ -42,6 +42,11 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding:
             raise InvalidInputError(f"the file is not valid {encoding}; name its encoding with --encoding") from error
+        lenient = data.decode(errors="replace")
+        damaged = lenient.count("\ufffd")
+        if len(re.findall(r"[^\x00-\x7f]", lenient)) > 2 * damaged:  # A code page is seldom valid UTF-8 by chance.
+            line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+            raise InvalidInputError(f"line {line} has a byte that is not UTF-8; mend it, or use --encoding") from error
         text = _decode_legacy(data)
     if "\0" in text.rstrip("\0"):
         raise InvalidInputError("the file is not text; save it as CSV, TSV, xlsx or JSON")

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from envyfree._files.decoding import warn
-from envyfree._files.figures import is_number
+from envyfree._files.figures import is_number, readings
 from envyfree._files.grid import Cell
 from envyfree._files.positions import is_position
 from envyfree._text import quote
@@ -19,6 +19,10 @@ _UNIT = r"(?:[ _-]?(?:time|date|at))?(?: ?[(\[].*[)\]])?:?"
 _START = re.compile(rf"(?:starts?|from|begins?){_UNIT}", re.IGNORECASE)
 _END = re.compile(rf"(?:ends?|to|until|stop|finish){_UNIT}", re.IGNORECASE)
 _AGENT = re.compile(r"(?:agent|name|person)s?:?", re.IGNORECASE)
+_LABEL = re.compile(
+    r"|#|id|no\.?|(?:label|cell|slot|segment|row|item|plot|strip|hour|day|night|date|week|month|year|period)s?",
+    re.IGNORECASE,
+)
 _HEADER_SEARCH = 50
 
 
@@ -29,7 +33,9 @@ def position_columns(header: Sequence[Cell]) -> tuple[int, int] | None:
 
 def find_table(grid: Rows, rows: str | None) -> Rows:
     """The header and the rows under it, turned if need be so that each agent has a column."""
-    grid = [row for row in grid if not (_first(row).startswith("#") and not any(map(is_position, row)))] or grid
+    grid = [
+        row for row in grid if not (_first(row).startswith(("#", "```")) and not any(map(is_position, row)))
+    ] or grid
     top = _header_index(grid)
     for row in grid[:top]:
         if sum(map(is_number, row)) > 1:
@@ -47,7 +53,18 @@ def find_table(grid: Rows, rows: str | None) -> Rows:
     if rows is None and all(map(is_position, header[1:])):
         advice = "add a header of names, or say what the rows are with --rows segments or --rows agents"
         raise header[1].bad(f"does not look like an agent's name; {advice}")
+    if rows is None and not position_columns(header) and _lacks_labels(header[0], [row[0] for row in table[1:]]):
+        raise header[0].bad("may be an agent; add a first column of labels, or use --rows segments if this is one")
     return table
+
+
+def _lacks_labels(title: Cell, cells: Sequence[Cell]) -> bool:
+    """Numbers can be labels, if they count evenly or their title says so."""
+    figures = [next(iter(readings(cell.text).values())) for cell in cells if is_number(cell)]
+    if len(figures) < len(cells) or _LABEL.fullmatch(title.text):
+        return False
+    steps = {after - before for before, after in pairwise(figures)}
+    return len(figures) < 3 or len(steps) > 1 or min(steps) <= 0
 
 
 def _first(row: Sequence[Cell]) -> str:
@@ -94,7 +111,7 @@ def _without_footer(table: Rows) -> Rows:
     spacing = min(after[0].row - before[0].row for before, after in pairwise(table)) if len(table) > 1 else 1
     for index in range(end, len(table)):
         text, apart = _first(table[index]), table[index][0].row - table[index - 1][0].row > spacing
-        if position_columns(table[0]) or ": " in text or text.count(" ") > 2 or (apart and " " in text):
+        if position_columns(table[0]) or ": " in text or text.count(" ") > 2 or apart:
             warn(f"row {table[index][0].row} ({quote(text)}) and any below were taken for notes, and left out")
             return table[1:index]
     return table[1:]

@@ -10,7 +10,7 @@ from envyfree._files.figures import decimal_mark, is_number, read_number
 from envyfree._files.grid import Cell, Grid
 from envyfree._files.layout import Rows, find_table, position_columns
 from envyfree._files.positions import Segment, read_segments
-from envyfree._files.totals import is_named_total, is_total, mentions_total
+from envyfree._files.totals import is_named_total, is_total, mentions_total, warn_unless_sums
 from envyfree._text import quote
 from envyfree.agents import Steps
 from envyfree.axis import Axis
@@ -35,16 +35,26 @@ def read_table(grid: Grid, hints: Hints) -> Problem:
     ends = position_columns(header)
     keys = list(ends or [0])
     columns = _agent_columns(header, body, keys)
+    total_rows: list[tuple[Cell, list[Cell]]] = []
+    total_columns: list[int] = []
     if hints.totals != "keep":
         leading = range(max(keys) + 1) if ends and max(keys) < min(columns, default=0) else keys
-        body = [row for row in body if not any(is_named_total(row[at]) for at in leading)]
-        columns = [at for at in columns if not is_named_total(header[at])]
+        total_rows = [(row[at], row) for row in body for at in leading if is_named_total(row[at])]
+        total_columns = [at for at in columns if is_named_total(header[at])]
+        dropped = {id(row) for _, row in total_rows}
+        body = [row for row in body if id(row) not in dropped]
+        columns = [at for at in columns if at not in total_columns]
     if not body or not columns:
         raise InvalidInputError("the table has no figures besides its totals; --totals keep reads those as data")
 
     numeric = columns + keys if ends else columns
     mark = hints.decimal or decimal_mark((row[at] for row in body for at in numeric), grid.delimiter)
     figures = [[_figure(row[at], mark) for at in columns] for row in body]
+    if hints.totals is None:
+        for title, row in total_rows[-1:]:  # Subtotals come before it, and add up only some of the rows.
+            warn_unless_sums(title, [row[at] for at in columns], zip(*figures, strict=True), mark)
+        for at in total_columns:
+            warn_unless_sums(header[at], [row[at] for row in body], figures, mark)
     _drop_unnamed_totals(header, body, keys, columns, figures, hints.totals)
     names = _names([header[at] for at in columns])
     if empty := [row[at] for row in body for at in columns if row[at].text in _NOTHING]:

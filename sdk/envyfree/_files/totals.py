@@ -1,10 +1,13 @@
 """Totals rows and columns, which are neither segments nor agents."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from envyfree._files.decoding import warn
+from envyfree._files.figures import read_number, readings
 from envyfree._files.grid import Cell
+from envyfree._text import quote
 
 _WORDS = "total|totals|totale|totaal|totalt|totaux|sum|sums|summe|summa|suma|somme|soma|gesamt|insgesamt|razem|celkem"
 _WORDS += "|итого|всего|сумма|合計|合计|总计|σ|∑|average|overall"
@@ -26,6 +29,15 @@ def sums_up(line: Sequence[Fraction], others: Sequence[Sequence[Fraction]]) -> b
     if sum(map(any, others)) < 2 or sum(map(bool, line)) < 2:
         return False
     return all(figure == sum(other[at] for other in others) for at, figure in enumerate(line))
+
+
+def warn_unless_sums(title: Cell, cells: Sequence[Cell], lines: Iterable[Sequence[Fraction]], mark: str) -> None:
+    """Soma and Total are names too. Sums that were rounded or never computed pass without a word."""
+    for cell, line in zip(cells, lines, strict=True):
+        stated = read_number(cell, mark) if mark in readings(cell.text) else None
+        if stated is not None and abs(stated - sum(line)) > stated / 50:
+            warn(f"{title.place}: {quote(title.text)} was left out as a total, but is no sum; --totals keep reads it")
+            return
 
 
 def is_total(title: Cell, line: Sequence[Fraction], others: Sequence[Sequence[Fraction]], choice: str | None) -> bool:
