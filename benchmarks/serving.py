@@ -151,6 +151,29 @@ def stopping_a_replica() -> None:
     print_table("Stopping one of two replicas", ("calls", "lost", "it had exited"), [(calls, len(lost), str(stopped))])
 
 
+def cancellation() -> None:
+    async def freed_after(running: Server, agents: dict[str, list[int]], options: envyfree.DivideOptions) -> float:
+        async with envyfree.aio.connect(running.address) as client:
+            call = asyncio.create_task(client.divide(agents, **options))
+            await asyncio.sleep(0.9)
+            assert call.cancel(), "the run ended too soon"
+            cancelled = time.perf_counter()
+            while True:  # Free means that a worker, the same or a new one, uses no more CPU.
+                before, quiet_since = [one.cpu_times() for one in running.process.children()], time.perf_counter()
+                await asyncio.sleep(0.1)
+                if before and before == [one.cpu_times() for one in running.process.children()]:
+                    return quiet_since - cancelled
+
+    cases: dict[str, tuple[dict[str, list[int]], envyfree.DivideOptions]] = {
+        "Main, 100 agents": (named(table("near", 100, 200)), {}),
+        "paper schedule": (named(table("ties", 4, 24, 5)), {"schedule": "paper", "max_queries": 10**6}),
+        "Nash, 250 agents": (named(table("near", 250, 3900)), {"method": "nash"}),
+    }
+    with server(1) as running:
+        rows = [(name, asyncio.run(freed_after(running, *case))) for name, case in cases.items()]
+    print_table("From a cancellation to a free worker", ("run", "seconds"), rows)
+
+
 class SlowOracle(TableOracle):
     """Takes two seconds over each eval."""
 
@@ -191,7 +214,7 @@ def slow_oracles() -> None:
 
 
 def main() -> None:
-    for benchmark in (small_request, slow_oracles, two_workers, mixed_load, stopping_a_replica):
+    for benchmark in (small_request, slow_oracles, two_workers, mixed_load, stopping_a_replica, cancellation):
         benchmark()
 
 

@@ -14,7 +14,6 @@ _NOT_INHERITED = tuple(f"ENVYFREE_{name}" for name in ("TLS_", "TOKEN", "PROBE_"
 _DEFAULTS = {
     "listen": "127.0.0.1:0",
     "allow_oracles": "localhost",
-    "log_level": "error",
     "drain_delay": 0,
     "drain_seconds": 0,
 }
@@ -24,11 +23,11 @@ class LocalServer:
     """The child watches its parent, so it ends even if this process is killed."""
 
     def __init__(self, settings: Mapping[str, object]) -> None:
-        defaults = {k: v for k, v in _DEFAULTS.items() if k != "log_level" or "ENVYFREE_LOG_LEVEL" not in os.environ}
-        flags = [f"--{name.replace('_', '-')}={value}" for name, value in {**defaults, **settings}.items()]
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)}
+        flags = [f"--{name.replace('_', '-')}={value}" for name, value in {**_DEFAULTS, **settings}.items()]
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", "envyfree_service", "serve", f"--parent-pid={os.getpid()}", *flags],
-            env={name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)},
+            env={"ENVYFREE_LOG_LEVEL": "error", "ENVYFREE_WORKERS": "2", **inherited},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             start_new_session=True,  # Ctrl-C is for the parent, which then stops the child in good order.

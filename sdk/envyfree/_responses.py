@@ -90,7 +90,8 @@ def division_fields(response: division_service_pb2.DivideResponse) -> dict[str, 
         raise invalid("shares", None, "must name each agent once")
     stats = response.stats
     by_agent = ByAgent({one.agent: QueryCounts(one.cut_queries, one.eval_queries) for one in stats.agents})
-    reason = ErrorReason.Name(response.stop_reason) if response.stop_reason else None
+    known_reason = response.stop_reason and response.stop_reason in ErrorReason.values()
+    reason = ErrorReason.Name(response.stop_reason) if known_reason else None
     return {
         "shares": ByAgent(shares),
         "certificate": _certificate(response.certificate, list(shares)),

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -9,6 +11,7 @@ from envyfree_protocol.certificate import partition_fault
 from envyfree_protocol.core import core, hungarian
 from envyfree_protocol.errors import InvariantViolation
 from envyfree_protocol.ledger import Ledger
+from envyfree_protocol.solve import solve
 from tests.support.profiles import cut_rules, tables
 
 
@@ -54,16 +57,23 @@ def test_guesses_settle_for_nearly_identical_oracles():
     assert set(solvers(table("near", 16, 96), "rightmost")) == {"guess"}
 
 
+def test_guesses_settle_for_sparse_profiles_beside_oracles():
+    rows, run = table("sparse", 50, 24, 264), []
+    problem = problem_for(rows)
+    solve(replace(problem, profiles=[None, None, *problem.profiles[2:]]), asking(rows, "rightmost"), run.append)
+    assert [event.detail.solver for event in run if event.detail.kind == "core"][:4] == ["guess"] * 4
+
+
 def test_guesses_settle_beyond_the_range_of_floats():
     rows = [[value * 10 ** (400 * (cell % 3)) for cell, value in enumerate(row)] for row in table("random", 6, 9)]
     assert solvers(rows)[0] == "guess"
 
 
 def test_subcore_takes_over_from_wrong_guesses(monkeypatch):
-    solve = hungarian.Hungarian.solve
+    search = hungarian.Hungarian.solve
 
     def rotated(self, poll):
-        solution = solve(self, poll)
+        solution = search(self, poll)
         agents, pieces = zip(*solution.matching.piece_of.items(), strict=True)
         for agent, piece in zip(agents, pieces[1:] + pieces[:1], strict=True):
             solution.matching.give(agent, piece)

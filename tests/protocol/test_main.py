@@ -39,7 +39,11 @@ def test_the_constants_of_the_paper():
     assert [constants.core_runs_to_dominate(n) for n in (4, 5)] == [141, 333]
 
 
-@pytest.mark.parametrize(("branch", "schedule", "rows"), BRANCH_PROFILES, ids=BRANCH_IDS)
+# Core runs inside this one's recursions, half-way through which some agents are behind.
+NESTED = ("discrepancy split", "thorough", table("scales", 5, 4, 112))
+
+
+@pytest.mark.parametrize(("branch", "schedule", "rows"), [*BRANCH_PROFILES, NESTED], ids=[*BRANCH_IDS, "nested"])
 def test_a_budget_stops_a_run_anywhere_with_envy_free_shares(branch, schedule, rows):
     run = []
     whole = solve_table(rows, "leftmost", run.append, schedule=Schedule(schedule))

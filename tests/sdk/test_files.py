@@ -184,6 +184,7 @@ def test_nights_run_through_midnight(read, rows, hours):
         ("day,Ana\nMon,lots\nTue,1", "row 2, column B: 'lots' is not a number"),
         ("Ana,Bo\n3,2\n1,5\n4,4", "row 1, column A.*may be an agent"),
         ("day,Zoë,José\n".encode() + b"Mon\xff,1,2", "line 2.*not UTF-8"),
+        ('day,Ana\nMon,1\n"Tue,2\nWed,3\n', "row 3, column A.*quotation mark"),
         ("day,Ana\nMon,-1", "row 2, column B.*negative"),
         ("day,Ana\nMon,1/0", "row 2, column B.*zero denominator"),
         ("day,Ana,Ana\nMon,1,2", "row 1, column C.*duplicate"),

@@ -21,8 +21,7 @@ from envyfree_protocol.pieces import ZERO, Deal, Piece, left_of, union
 
 # With fewer agents, plain SubCore is over before NumPy has warmed up.
 _FEWEST_TO_GUESS = 5
-_ORACLE_PASSES = 1
-_FLOAT_TRIES = 2
+_HASTY_TRIES = 2
 _TRIES_PER_PIECE = 2
 
 _Solution: TypeAlias = tuple[dict[int, int], list[Piece]]
@@ -71,16 +70,16 @@ def core(
 
 
 def _by_guessing(ledger: Ledger, choosers: Sequence[int], pieces: Sequence[Piece], slack: Worth) -> _Solution | None:
-    """An oracle's curve sharpens with every failed try, so with oracles it pays to guess again, not to relax long."""
+    """An oracle's curve sharpens with every failed try, so at first it pays to guess again, not to relax long."""
     oracles = [agent for agent in choosers if agent in ledger.tables]
 
     def answers() -> int:
         return sum(ledger.eval_counts[agent] + ledger.cut_counts[agent] for agent in oracles)
 
     for attempt in range(_TRIES_PER_PIECE * len(pieces)):
-        known = answers()
-        for guess in guesses(ledger, choosers, pieces, trust_floats=attempt < _FLOAT_TRIES):
-            kept = settle(ledger, guess, _ORACLE_PASSES if oracles else len(pieces), slack)
+        known, hasty = answers(), attempt < _HASTY_TRIES
+        for number, guess in enumerate(guesses(ledger, choosers, pieces, trust_floats=hasty)):
+            kept = settle(ledger, guess, 1 if oracles and hasty and not number else len(pieces), slack)
             if kept is not None and any(kept[piece] == pieces[piece] for piece in guess.piece_of.values()):
                 return guess.piece_of, kept
             if answers() > known:

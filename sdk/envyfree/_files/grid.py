@@ -58,6 +58,8 @@ def from_text(text: str) -> Grid:
             rows.append([Cell(_clean(field), number, column) for column, field in enumerate(fields, start=1)])
     except csv.Error as error:
         raise InvalidInputError(f"row {len(rows) + 1}: {error}; is a quotation mark left open?") from error
+    if rows and rows[-1] and text.count('"') % 2 and "\n" in rows[-1][-1].text:
+        raise rows[-1][-1].error("a quotation mark is left open")
     return _squared(rows, delimiter)
 
 
