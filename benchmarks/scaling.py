@@ -22,12 +22,12 @@ class Figures(NamedTuple):
     megabytes: float
 
 
-def measure(family: str, agents: int, cells: int, seeds: int, guessing: bool = True) -> Figures:
+def measure(family: str, agents: int, cells: int, seeds: int) -> Figures:
     """Medians over the seeds, besides the slowest run and the whole process's peak memory."""
     solve_table(table("random", 6, 6))  # Warms NumPy up.
     runs = []
     for seed in range(seeds):
-        seconds, outcome = timed(solve_table, table(family, agents, cells, seed), guessing=guessing)
+        seconds, outcome = timed(solve_table, table(family, agents, cells, seed))
         queries = sum(outcome.cut_queries + outcome.eval_queries)
         runs.append((seconds, queries, outcome.core_runs, sum(map(len, outcome.shares))))
     seconds, *counts = map(median, zip(*runs, strict=True))
@@ -56,14 +56,18 @@ def main() -> None:
         ),
     )
 
-    plain, guessed = (in_fresh_process(measure, "random", 24, 96, 3, guessing).seconds for guessing in (False, True))
-    print_table(
-        "24 agents, 96 cells, random", ("SubCore alone", "guessing", "ratio"), [(plain, guessed, plain / guessed)]
-    )
-
+    print_table("24 agents, 96 cells, random", ("seed", "SubCore alone", "guessing", "ratio"), map(_speed_up, range(5)))
     header_growth = ("family", "seconds for 3,000", "for 30,000", "time ratio", "peak memory ratio")
     print_table("8 agents, by cells", header_growth, map(_growth, FAMILIES))
     _plot(results)
+
+
+def _speed_up(seed: int) -> tuple[object, ...]:
+    rows = table("random", 24, 96, seed)
+    before = [timed(solve_table, rows)[0] for _ in range(5)]
+    plain = timed(solve_table, rows, guessing=False)[0]
+    guessed = median(before + [timed(solve_table, rows)[0] for _ in range(5)])
+    return seed, plain, guessed, plain / guessed
 
 
 def _growth(family: str) -> tuple[object, ...]:

@@ -124,13 +124,13 @@ def mixed_load() -> None:
 
 def two_workers() -> None:
     def heavy(client: envyfree.Client, number: int) -> float:
-        return timed(client.divide, named(table("scales", 24, 96, number)))[0]
+        return timed(client.divide, named(table("random", 50, 96, number)))[0]
 
-    rates = []
-    for workers in (1, 2):
-        with server(workers) as running:
-            rates.append(80 / timed(under_load, running.address, 4, range(80), heavy)[0])
-    print_table("CPU-bound calls a second", ("one worker", "two", "ratio"), [(*rates, rates[1] / rates[0])])
+    with server(1) as one, server(2) as two:
+        # In turns, so that a slow spell of the machine falls on both.
+        rounds = [[timed(under_load, s.address, 4, range(24), heavy)[0] for s in (one, two)] for _ in range(5)]
+    rates = [24 / median(seconds) for seconds in zip(*rounds, strict=True)]
+    print_table("Calls a second, 50 agents, 96 cells", ("one worker", "two", "ratio"), [(*rates, rates[1] / rates[0])])
 
 
 def stopping_a_replica() -> None:

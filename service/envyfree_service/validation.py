@@ -45,7 +45,8 @@ def read_problem(request: wire.DivideRequest, settings: Settings) -> Problem:
     if request.schedule not in _SCHEDULES:
         raise invalid("schedule", None, f"is {request.schedule}, which this server does not know")
     schedule = _SCHEDULES[request.schedule]
-    axis_from_wire(request.axis)
+    if axis_from_wire(request.axis).kind == "label" and not 0 <= cake[0][0] < cake[-1][1] <= 1:
+        raise invalid("axis.labels", None, "name cells of [0, 1], but the cake reaches outside it")
     snap = parse(request.snap, "snap", None, limits) if request.snap else None
     if snap is not None and snap <= 0:
         raise invalid("snap", None, f"must be positive, not {quote(request.snap)}")

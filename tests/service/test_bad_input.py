@@ -61,6 +61,7 @@ def test_on_the_wire_in_the_sdk_and_from_the_command(client, stack, tmp_path, ca
         ({"a": [1]}, {"method": "best"}, "main, nash"),
         ({"a": [1]}, {"tolerence": 1}, "not an option"),
         ({"a": [1]}, {"tolerance": -1}, "at least 0"),
+        (envyfree.Problem({"a": [1]}, envyfree.Axis("label", ("Mon",))), {"cake": (0, 2)}, "reaches outside"),
         ({"a": [1]}, {"snap": 0}, "positive"),
         ({"a": [1]}, {"weights": [2]}, 'need the method "nash"'),
         ({"a": [1]}, {"weights": [0], "method": "nash"}, "positive"),
@@ -73,6 +74,12 @@ def test_on_the_wire_in_the_sdk_and_from_the_command(client, stack, tmp_path, ca
 def test_requests_that_cannot_be_met_say_why(client, agents, options, message):
     with pytest.raises(envyfree.InvalidInputError, match=message):
         client.divide(agents, **options)
+
+
+def test_a_null_in_a_file_is_named_like_any_other_bad_number(client, tmp_path):
+    (tmp_path / "request.json").write_text('{"agents": [{"name": "Bo", "values": [1, null]}]}')
+    with pytest.raises(envyfree.InvalidInputError, match=r"'Bo': agents\[0\].values\[1\] is not a number"):
+        client.divide(tmp_path / "request.json")
 
 
 def rarely(odd, usual):

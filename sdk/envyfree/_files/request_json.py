@@ -1,5 +1,6 @@
 """A request in JSON as a `Problem`."""
 
+import json
 from typing import Any
 
 from envyfree._files import proto_json
@@ -19,6 +20,8 @@ def read_request(text: str) -> Problem:
     for field in ("method", "schedule"):  # "nash" will do for "METHOD_NASH".
         if isinstance(name := data.get(field), str) and name.isalpha():
             data[field] = f"{field}_{name}".upper()
+    for agent in data["agents"] if isinstance(data.get("agents"), list) else ():
+        _spell_out_non_numbers(agent)
     request = proto_json.fill(wire.DivideRequest(), data)
     check_names([agent.name for agent in request.agents])
     axis = axis_from_wire(request.axis)
@@ -40,6 +43,13 @@ def read_request(text: str) -> Problem:
         stated["snap"] = f"{request.snap}s" if timed else to_fraction(request.snap, "snap") * (len(axis.labels) or 1)
     agents = {agent.name: _agent(agent, f"agents[{index}]") for index, agent in enumerate(request.agents)}
     return Problem(agents, axis, stated)
+
+
+def _spell_out_non_numbers(agent: object) -> None:
+    """As text, a null or a true gets the usual error, which names the agent and the field."""
+    for field in ("values", "densities", "breakpoints"):
+        if isinstance(agent, dict) and isinstance(agent.get(field), list):
+            agent[field] = [item if isinstance(item, str) else json.dumps(item) for item in agent[field]]
 
 
 def _choice(enum: Any, number: int) -> str:
