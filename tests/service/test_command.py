@@ -63,6 +63,14 @@ def test_mistakes_get_one_line(divide, tmp_path, arguments, cause):
     assert cause in line
 
 
+def test_files_are_written_even_if_nobody_reads_the_output(client, tmp_path):
+    command = [COMMAND, "divide", FIVE, "--server", client.address, "--output", tmp_path / "out.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"Traceback" not in process.stderr.read()
+    assert "Ana" in (tmp_path / "out.csv").read_text()
+
+
 def test_a_broken_run_is_saved_and_resumed(divide, tmp_path, stack):
     oracle = RecordingOracle([1, 2, 3])
     request = json.loads(FIVE.read_text())

@@ -124,6 +124,7 @@ def test_overload_is_refused(serve, stack, limit):
         server.connect().divide(SMALL)
     assert raised.value.reason == "OVERLOADED"
     call.cancel()
+    wait_until(lambda: server.workers() and all(map(is_idle, server.workers())))
     server.connect().divide(SMALL).verify(SMALL)
 
 

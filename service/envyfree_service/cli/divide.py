@@ -70,16 +70,17 @@ def run(flags: argparse.Namespace) -> int:
             raise
     division.verify(problem)
 
+    # Files first: a reader of standard output, such as `head`, may leave early.
+    if flags.report:
+        division.save_report(flags.report)
+    if flags.output:
+        division.save_csv(flags.output)
     if flags.json:
         print(division.to_json())
     else:
         display.show(division)
     if flags.explain:  # Beside --json it must not spoil the output.
         print("\n" + division.explain(), file=sys.stderr if flags.json else sys.stdout)
-    if flags.report:
-        division.save_report(flags.report)
-    if flags.output:
-        division.save_csv(flags.output)
     for path in filter(None, (flags.report, flags.output)):
         print(f"Wrote {path}", file=sys.stderr)
     return 0
