@@ -102,6 +102,10 @@ def test_an_agent_named_like_a_total_is_not_dropped_silently(read):
     assert list(read(text, totals="keep")) == ["Ana", "Bo", "Soma"]
 
 
+def test_a_weekday_is_no_total_even_if_it_adds_up(read):
+    assert read("day,Ana,Bo\nMon,1,2\nTue,3,5\nWed,4,7\n")["Ana"].values == (1, 3, 4)
+
+
 def test_other_code_pages(read):
     text = "день,Анна,Борис\nпонедельник,1,2\nвторник,3,5\n"
     with pytest.warns(EnvyFreeWarning, match="--encoding"):
@@ -121,6 +125,7 @@ def test_empty_cells_get_one_warning(read):
         ("Rota\nday,Ana,Bo\nMon,1,2\nTue,3,5\n", {}),
         (",Ana,Bo\nMon,1,2\nTue,3,5\nGrand total,4,7\n", {}),
         ("Agent,Mon,Tue,Total\nAna,1,3,4\nBo,2,5,7\nTotal,3,8,11\n", {}),
+        ("# exported\n#,Ana,Bo\nMon,1,2\nTue,3,5\n", {}),
         ("person;Mon;Tue\nAna;1;3\nBo;2;5\n", {}),
         ("team,Mon,Tue\nAna,1,3\nBo,2,5\n", {"rows": "agents"}),
         ("name,Ana,Bo\nMon,1,2\nTue,3,5\n", {"rows": "segments"}),

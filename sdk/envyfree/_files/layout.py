@@ -33,9 +33,7 @@ def position_columns(header: Sequence[Cell]) -> tuple[int, int] | None:
 
 def find_table(grid: Rows, rows: str | None) -> Rows:
     """The header and the rows under it, turned if need be so that each agent has a column."""
-    grid = [
-        row for row in grid if not (_first(row).startswith(("#", "```")) and not any(map(is_position, row)))
-    ] or grid
+    grid = [row for row in grid if not (_first(row).startswith(("# ", "```")) and _filled(row) == 1)] or grid
     top = _header_index(grid)
     for row in grid[:top]:
         if sum(map(is_number, row)) > 1:

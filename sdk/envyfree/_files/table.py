@@ -109,7 +109,9 @@ def _drop_unnamed_totals(
     """Totals stand first or last, unless their name gives them away."""
 
     def suspects(titles: Sequence[Cell]) -> list[int]:
-        return sorted({0, len(titles) - 1, *(at for at, title in enumerate(titles) if mentions_total(title))})[::-1]
+        # Among three lines, the first is the sum of the others by chance more often than by design.
+        ends = [len(titles) - 1, *[0] * (len(titles) > 3 or not titles[0].text)] if titles else []
+        return sorted({*ends, *(at for at, title in enumerate(titles) if mentions_total(title))}, reverse=True)
 
     for at in suspects([row[keys[0]] for row in body]):
         has_span = len(keys) == 2 and all(body[at][key].text for key in keys)

@@ -13,6 +13,7 @@ _WORDS = "total|totals|totale|totaal|totalt|totaux|sum|sums|summe|summa|suma|som
 _WORDS += "|итого|всего|сумма|合計|合计|总计|σ|∑|average|overall"
 _SCOPES = r"(?:grand|sub|row|column|week|weekly|day|daily|all)[ -]?"
 _NAMED = re.compile(rf"\W*(?:{_SCOPES})?(?:{_WORDS})\W*(?:\(.*\)\W*)?", re.IGNORECASE)
+_WEEKDAY = re.compile(r"mon|tue|wed|thu|fri|sat|sun|(?:mon|tues|wednes|thurs|fri|satur|sun)day", re.IGNORECASE)
 _MENTIONED = re.compile(r"\b(?:sub)?totals?\b", re.IGNORECASE)
 
 
@@ -43,7 +44,7 @@ def warn_unless_sums(title: Cell, cells: Sequence[Cell], lines: Iterable[Sequenc
 def is_total(title: Cell, line: Sequence[Fraction], others: Sequence[Sequence[Fraction]], choice: str | None) -> bool:
     """For a line that is not plainly named a total."""
     adds_up = sums_up(line, others)
-    if choice == "keep" or not (adds_up or mentions_total(title)):
+    if choice == "keep" or _WEEKDAY.fullmatch(title.text) or not (adds_up or mentions_total(title)):
         return False
     if choice == "drop" or (adds_up and (not title.text or mentions_total(title))):
         return True
