@@ -13,7 +13,7 @@ from envyfree_protocol.events import Event
 from envyfree_protocol.problem import Outcome, Problem
 from envyfree_protocol.queries import Ask, Eval
 from envyfree_protocol.solve import solve
-from envyfree_protocol.valuations import Steps, equal_cells
+from envyfree_protocol.valuations import Steps
 
 CUT_RULES = ("leftmost", "rightmost", "random")
 
@@ -60,8 +60,12 @@ def fault(rows: Table, shares: Iterable[Iterable[Sequence[Any]]], complete: bool
     return None
 
 
+def equal_cells(count: int) -> list[mpq]:
+    return [mpq(index, count) for index in range(count + 1)]
+
+
 def problem_for(rows: Table, as_oracles: bool = False, **options: Any) -> Problem:
-    grid = equal_cells(len(rows[0]), mpq(0), mpq(1))
+    grid = equal_cells(len(rows[0]))
     profiles = [None if as_oracles else Steps(grid, list(map(mpq, row))) for row in rows]
     return Problem([f"a{index}" for index in range(len(rows))], profiles, ((mpq(0), mpq(1)),), **options)
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from envyfree_protocol.pieces import Interval, Piece, merge
-from envyfree_protocol.valuations import Profile, Slopes, Steps, cell_of, refine
+from envyfree_protocol.valuations import Profile, Slopes, Steps, cell_of, grid_of, refine
 
 
 class Folding:
@@ -16,7 +16,7 @@ class Folding:
         segments = refine(
             ((cake[0][0], cake[-1][1]),), [[p for ends in cake for p in ends], *(p.points for p in profiles)]
         )
-        self._points = [segments[0][0], *(end for _, end in segments)]
+        self._points = grid_of(segments)
         sloped = [profile for profile in profiles if isinstance(profile, Slopes)]
         self._folded = [any(p.gradients[cell_of(p.points, start)] for p in sloped) for start, _ in segments]
         self.profiles = [

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from envyfree_protocol.pieces import ONE, ZERO, Interval, Piece, merge
-from envyfree_protocol.valuations import cell_of, refine
+from envyfree_protocol.valuations import cell_of, grid_of, refine
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -58,7 +58,7 @@ def _blocks(shares: Sequence[Piece], cake: Piece, step: mpq) -> list[Interval]:
 
 
 def _majority_owners(shares: Sequence[Piece], blocks: Sequence[Interval]) -> NDArray[np.intp]:
-    points = [*(start for start, _ in blocks), blocks[-1][1]]
+    points = grid_of(blocks)
     held = np.zeros((len(shares), len(blocks)))
     for agent, share in enumerate(shares):
         for start, end in refine(share, [points]):

@@ -12,14 +12,14 @@ from envyfree_protocol.pieces import ONE, ZERO, Piece
 _ROOT_BITS = 256
 
 
-def equal_cells(count: int, start: mpq, end: mpq) -> list[mpq]:
-    width = (end - start) / count
-    return [start + width * index for index in range(count + 1)]
-
-
 def cell_of(points: Sequence[mpq], position: mpq) -> int:
     """The cell that holds `position`: the right-hand one at a breakpoint, and the last at the end."""
     return bisect_right(points, position, 1, len(points) - 1) - 1
+
+
+def grid_of(intervals: Sequence[tuple[mpq, mpq]]) -> list[mpq]:
+    """Points by which `cell_of` finds one of ascending `intervals`. A gap counts to the interval before it."""
+    return [*(start for start, _ in intervals), intervals[-1][1]]
 
 
 class Steps:
@@ -32,7 +32,8 @@ class Steps:
         self._densities: dict[int, mpq] = {}  # A run looks into few of a long profile's cells.
 
     def _density(self, cell: int) -> mpq:
-        density = self._densities[cell] = self.cell_values[cell] / (self.points[cell + 1] - self.points[cell])
+        if (density := self._densities.get(cell)) is None:
+            density = self._densities[cell] = self.cell_values[cell] / (self.points[cell + 1] - self.points[cell])
         return density
 
     def upto(self, position: mpq) -> mpq:
@@ -43,7 +44,7 @@ class Steps:
         """The cumulative value at `offset` past the start of `cell`."""
         if not offset:
             return self._sums[cell]
-        return self._sums[cell] + (self._densities.get(cell) or self._density(cell)) * offset
+        return self._sums[cell] + self._density(cell) * offset
 
     def reach(self, target: mpq) -> mpq:
         """The leftmost position whose cumulative value is `target`, which is positive."""

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from envyfree._numbers import to_fraction, to_text
+from envyfree._queries import query_parts
 from envyfree.agents import Oracle
 from envyfree.v1.oracle_service_pb2 import AnswerRequest, AnswerResponse, Query
 
@@ -38,11 +39,8 @@ async def answer_batch(
 
 
 async def _ask(oracle: Oracle, query: Query) -> object:
-    method, start, argument = (
-        (oracle.cut, query.cut.start, query.cut.value)
-        if query.HasField("cut")
-        else (oracle.eval, query.eval.start, query.eval.end)
-    )
+    kind, start, argument = query_parts(query)
+    method = oracle.cut if kind == "cut" else oracle.eval
     arguments = to_fraction(start, "query"), to_fraction(argument, "query")
     answer = method(*arguments) if inspect.iscoroutinefunction(method) else await _in_thread(method, *arguments)
     return await answer if inspect.isawaitable(answer) else answer

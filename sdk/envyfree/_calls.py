@@ -17,7 +17,7 @@ from envyfree.division import Division
 from envyfree.errors import EnvyFreeError, InternalError
 from envyfree.events import Event
 from envyfree.problem import Agents, CallOptions, DivideOptions, Problem
-from envyfree.security import FilePath, bearer, is_header_text
+from envyfree.security import FilePath, bearer, is_header_text, is_request_id
 from envyfree.transcript import Answered, Transcript, answered
 from envyfree.v1 import division_service_pb2 as wire
 from envyfree.v1.oracle_service_pb2 import AnswerRequest, Query
@@ -33,7 +33,7 @@ class Call(Generic[_Options]):
             raise invalid(min(unknown), None, "is not an option")
         self.options = cast(_Options, {**self.agents.options, **given} if isinstance(self.agents, Problem) else given)
         self.request_id = given.get("request_id") or os.urandom(16).hex()
-        if not (is_header_text(self.request_id) and len(self.request_id) <= 128):
+        if not is_request_id(self.request_id):
             raise invalid("request_id", None, "must be at most 128 characters of printable ASCII")
         metadata = [("x-request-id", self.request_id), *bearer(token)]
         if traceparent := given.get("traceparent"):

@@ -9,6 +9,7 @@ from google.protobuf.message import Message
 from envyfree import events
 from envyfree._numbers import exact_text, invalid, to_fraction
 from envyfree._requests import axis_to_wire
+from envyfree._status import REASON_PREFIX
 from envyfree.axis import DAY, NUMBERS, Axis
 from envyfree.results import ByAgent, Certificate, Interval, KnownValue, Price, QueryCounts, Stats, Verdict
 from envyfree.v1 import core_pb2, division_service_pb2, events_pb2
@@ -16,8 +17,6 @@ from envyfree.v1.error_reason_pb2 import ErrorReason
 
 if TYPE_CHECKING:
     from envyfree.division import Division
-
-_REASON_PREFIX = "ERROR_REASON_"
 
 
 def event_from_wire(message: events_pb2.Event) -> events.Event | None:
@@ -100,7 +99,7 @@ def division_fields(response: division_service_pb2.DivideResponse) -> dict[str, 
         ),
         "cake": _intervals(response.cake, "cake"),
         "residue": _intervals(response.residue, "residue"),
-        "stop_reason": reason and reason.removeprefix(_REASON_PREFIX),
+        "stop_reason": reason and reason.removeprefix(REASON_PREFIX),
         "axis": axis_from_wire(response.axis),
     }
 
@@ -152,6 +151,6 @@ def division_to_wire(division: "Division") -> division_service_pb2.DivideRespons
         ),
         cake=map(interval, division.cake),
         residue=map(interval, division.residue),
-        stop_reason=ErrorReason.Value(_REASON_PREFIX + division.stop_reason) if division.stop_reason else None,
+        stop_reason=ErrorReason.Value(REASON_PREFIX + division.stop_reason) if division.stop_reason else None,
         axis=axis_to_wire(axis),
     )

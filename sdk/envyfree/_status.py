@@ -11,7 +11,7 @@ from envyfree._text import printable
 from envyfree.security import Metadata
 
 DETAILS_KEY = "grpc-status-details-bin"
-_PREFIX = "ERROR_REASON_"
+REASON_PREFIX = "ERROR_REASON_"
 _Code = grpc.StatusCode
 
 _REASONS: dict[str, tuple[grpc.StatusCode, type[errors.EnvyFreeError]]] = {
@@ -46,7 +46,7 @@ def to_status(error: errors.EnvyFreeError, request_id: str) -> tuple[grpc.Status
     code = _REASONS[reason][0]
     message = f"{error} (request id {request_id})" if code is _Code.INTERNAL else str(error)
     status = status_pb2.Status(code=code.value[0], message=message)
-    info = error_details_pb2.ErrorInfo(reason=_PREFIX + reason, domain="envyfree", metadata=error.metadata)
+    info = error_details_pb2.ErrorInfo(reason=REASON_PREFIX + reason, domain="envyfree", metadata=error.metadata)
     status.details.add().Pack(info)
     status.details.add().Pack(error_details_pb2.RequestInfo(request_id=request_id))
     if error.field:
@@ -58,7 +58,7 @@ def to_status(error: errors.EnvyFreeError, request_id: str) -> tuple[grpc.Status
 def from_rpc_error(failure: grpc.RpcError, request_id: str) -> errors.EnvyFreeError:
     info = _error_info(failure)
     message = printable(failure.details() or failure.code().name)
-    reason = info.reason.removeprefix(_PREFIX)
+    reason = info.reason.removeprefix(REASON_PREFIX)
     if reason in _REASONS:
         error = _REASONS[reason][1](message, reason)
         error.metadata.update(info.metadata)

@@ -71,6 +71,10 @@ def is_header_text(text: str) -> bool:
     return text.isascii() and text.isprintable() and 0 < len(text) <= 4096 and text == text.strip()
 
 
+def is_request_id(text: str) -> bool:
+    return is_header_text(text) and len(text) <= 128
+
+
 def bearer(token: str | None) -> list[tuple[str, str]]:
     if token is not None and not is_header_text(token):
         raise InvalidInputError("a token must be 1 to 4,096 characters of printable ASCII", field="token")

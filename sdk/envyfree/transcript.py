@@ -7,6 +7,7 @@ from typing import Literal, Self
 from google.protobuf import json_format
 
 from envyfree._files import proto_json
+from envyfree._queries import query_parts
 from envyfree.security import FilePath
 from envyfree.v1 import oracle_service_pb2 as wire
 
@@ -44,8 +45,7 @@ class Transcript:
 
     @classmethod
     def from_json(cls, text: str) -> Self:
-        message = proto_json.fill(wire.Transcript(), proto_json.loads(text))
-        return cls(tuple(answered(entry.agent, entry.query, entry.answer) for entry in message.entries))
+        return cls(entries_from_wire(proto_json.fill(wire.Transcript(), proto_json.loads(text))))
 
     def save(self, path: FilePath) -> None:
         """A new file is readable by its owner only."""
@@ -58,9 +58,11 @@ class Transcript:
 
 
 def answered(agent: str, query: wire.Query, answer: str) -> Answered:
-    if query.HasField("cut"):
-        return Answered(agent, "cut", query.cut.start, query.cut.value, answer)
-    return Answered(agent, "eval", query.eval.start, query.eval.end, answer)
+    return Answered(agent, *query_parts(query), answer)
+
+
+def entries_from_wire(message: wire.Transcript) -> tuple[Answered, ...]:
+    return tuple(answered(entry.agent, entry.query, entry.answer) for entry in message.entries)
 
 
 def to_wire(transcript: Transcript) -> wire.Transcript:

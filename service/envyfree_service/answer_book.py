@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from envyfree import EnvyFreeError, OracleError
 from envyfree._numbers import NumberLimits, invalid, parse
+from envyfree._queries import query_parts
 from envyfree._text import quote
 from envyfree.v1 import oracle_service_pb2 as wire
 from envyfree_protocol.errors import Interrupted
@@ -29,7 +30,7 @@ class _Entry(NamedTuple):
 class AnswerBook:
     """The entries of the request's transcript have the ids from 1, and new queries the ids after them.
 
-    `wait(questions)` suspends the run and returns serialized transcripts; with None it returns those at hand.
+    `answers` are serialized transcripts from earlier in this call. `wait(questions)` suspends the run for more.
     """
 
     def __init__(
@@ -37,7 +38,8 @@ class AnswerBook:
         problem: Problem,
         transcript: wire.Transcript,
         limits: NumberLimits,
-        wait: Callable[[Questions | None], Sequence[bytes]],
+        answers: Sequence[bytes],
+        wait: Callable[[Questions], Sequence[bytes]],
     ) -> None:
         self._names, self._limits, self._wait = problem.names, limits, wait
         self._oracles = {problem.names[agent]: agent for agent in problem.oracles}
@@ -47,7 +49,7 @@ class AnswerBook:
         self.round_trips = self.replayed = 0
         for index, entry in enumerate(transcript.entries):
             self._enter(entry, index + 1, f"transcript.entries[{index}]")
-        self._take(wait(None))
+        self._take(answers)
 
     def ask(self, batch: Sequence[tuple[int, Query]]) -> list[mpq]:
         fresh = [key for key in batch if key not in self._entries or self._entries[key].id > self._inherited]
@@ -89,9 +91,8 @@ class AnswerBook:
     def _enter(self, entry: wire.TranscriptEntry, id_: int, field: str) -> None:
         if entry.agent not in self._oracles:
             raise invalid(f"{field}.agent", None, f"is {quote(entry.agent)}, who is not an oracle in this request")
-        cut, eval_ = entry.query.cut, entry.query.eval
-        kind, texts = (Cut, (cut.start, cut.value)) if entry.query.HasField("cut") else (Eval, (eval_.start, eval_.end))
-        query = kind(*(parse(text, field, entry.agent, self._limits) for text in texts))
+        kind, *texts = query_parts(entry.query)
+        query = (Cut if kind == "cut" else Eval)(*(parse(text, field, entry.agent, self._limits) for text in texts))
         self._entries[self._oracles[entry.agent], query] = _Entry(id_, entry.answer)
 
 

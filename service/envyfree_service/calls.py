@@ -15,7 +15,7 @@ from structlog.typing import FilteringBoundLogger
 
 from envyfree import DeadlineExceededError, EnvyFreeError, InternalError, UnauthenticatedError
 from envyfree._status import DETAILS_KEY, to_status
-from envyfree.security import bears_token, is_header_text
+from envyfree.security import bears_token, is_request_id
 from envyfree.v1.oracle_service_pb2 import Transcript
 from envyfree_service.metrics import Metrics
 from envyfree_service.pool import overloaded
@@ -57,7 +57,7 @@ class Gate:
         context.add_done_callback(self._finish)  # type: ignore[arg-type]
         metadata = dict(context.invocation_metadata() or ())
         request_id = str(metadata.get("x-request-id", ""))
-        if not is_header_text(request_id) or len(request_id) > 128:
+        if not is_request_id(request_id):
             request_id = os.urandom(16).hex()
         identity = {"request_id": request_id}
         if trace := _TRACEPARENT.fullmatch(str(metadata.get("traceparent", ""))):

@@ -2,6 +2,7 @@
 
 from envyfree import EnvyFreeError, OracleError
 from envyfree._numbers import parse, rounded_text
+from envyfree._queries import query_parts
 from envyfree._text import quote
 from envyfree.v1.oracle_service_pb2 import Query
 
@@ -13,9 +14,8 @@ def describe(query: Query) -> str:
         except EnvyFreeError:
             return quote(text)
 
-    if query.HasField("cut"):
-        return f"cut({number(query.cut.start)}, {number(query.cut.value)})"
-    return f"eval({number(query.eval.start)}, {number(query.eval.end)})"
+    kind, start, argument = query_parts(query)
+    return f"{kind}({number(start)}, {number(argument)})"
 
 
 def oracle_fault(reason: str, agent: str, query: Query, problem: str) -> OracleError:

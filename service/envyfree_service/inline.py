@@ -37,6 +37,6 @@ class Inline:
                 raise TimeoutError
 
         try:
-            return tasks.perform(job, tasks.Host(self._settings, events.append, poll, lambda questions: ())), events
+            return tasks.perform(job, tasks.Host(self._settings, events.append, poll, (), lambda questions: ())), events
         except Exception:  # The worker meets the same trouble, and reports it under the real limits.
             return None

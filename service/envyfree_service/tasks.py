@@ -17,7 +17,7 @@ from envyfree_protocol.errors import BadAnswer, BudgetExhausted
 from envyfree_protocol.pieces import Piece, merge
 from envyfree_protocol.problem import Problem
 from envyfree_protocol.solve import solve
-from envyfree_protocol.valuations import Profile, cell_of
+from envyfree_protocol.valuations import Profile, cell_of, grid_of
 from envyfree_service import responses, validation
 from envyfree_service.answer_book import AnswerBook, OutOfTime
 from envyfree_service.messages import EventRecord, Job, Questions
@@ -30,7 +30,8 @@ class Host(NamedTuple):
     settings: Settings
     observe: Callable[[EventRecord], None]
     poll: Callable[[], None]
-    wait: Callable[[Questions | None], Sequence[bytes]]
+    answers: Sequence[bytes]
+    wait: Callable[[Questions], Sequence[bytes]]
 
 
 def perform(job: Job, host: Host) -> bytes:
@@ -45,7 +46,7 @@ def perform(job: Job, host: Host) -> bytes:
 
 def _divide(request: wire.DivideRequest, host: Host) -> wire.DivideResponse:
     problem = validation.read_problem(request, host.settings)
-    book = AnswerBook(problem, request.transcript, validation.answer_limits(host.settings), host.wait)
+    book = AnswerBook(problem, request.transcript, validation.answer_limits(host.settings), host.answers, host.wait)
     try:
         outcome = solve(problem, book.ask, lambda event: host.observe(responses.event_record(event)), host.poll)
     except BadAnswer as bad:
@@ -82,7 +83,7 @@ def _verify(request: wire.VerifyRequest, settings: Settings) -> wire.VerifyRespo
     weights = _profiles.read_weights(request.weights, names, limits)
     shares = _read_shares(request, names, settings)
 
-    starts = [*(start for start, _ in cake), cake[-1][1]]
+    starts = grid_of(cake)
     for start, end in (interval for share in shares for interval in share):
         left, right = cake[cell_of(starts, start)]
         if start < left or end > right:

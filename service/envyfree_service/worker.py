@@ -105,10 +105,8 @@ class Worker:
                 if psutil.Process().memory_info().rss < _PARKING_MEMORY * (settings.max_worker_memory_mb << 20):
                     self._loop.switch(Paused())
 
-        def wait(questions: Questions | None) -> Sequence[bytes]:
+        def wait(questions: Questions) -> Sequence[bytes]:
             nonlocal out_of_time
-            if questions is None:
-                return start.answers
             if out_of_time:
                 return []
             resume: Resume = self._loop.switch(questions)
@@ -116,7 +114,7 @@ class Worker:
             return [resume.answers]
 
         try:
-            return tasks.perform(start.job, tasks.Host(settings, observe, poll, wait))
+            return tasks.perform(start.job, tasks.Host(settings, observe, poll, start.answers, wait))
         except EnvyFreeError as error:
             return Failure(error)
         except _Cancelled:

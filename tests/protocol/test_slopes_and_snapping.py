@@ -7,25 +7,25 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.families import FAMILIES, table
-from benchmarks.reference import problem_for, solve_table
+from benchmarks.reference import equal_cells, problem_for, solve_table
 from envyfree_protocol import snapping
 from envyfree_protocol.problem import Method, Problem
 from envyfree_protocol.solve import solve
-from envyfree_protocol.valuations import Slopes, equal_cells
+from envyfree_protocol.valuations import Slopes
 
 CAKE = ((mpq(0), mpq(1)),)
 densities = st.lists(st.lists(st.integers(0, 4), min_size=2, max_size=5), min_size=1, max_size=6)
 
 
 def slopes(row):
-    return Slopes(equal_cells(len(row) - 1, mpq(0), mpq(1)), list(map(mpq, row)))
+    return Slopes(equal_cells(len(row) - 1), list(map(mpq, row)))
 
 
 def area(row, start, end):
     """The midpoint rule is exact on each straight stretch."""
     cells = len(row) - 1
     total = 0
-    for left, right in pairwise([start, *(p for p in equal_cells(cells, mpq(0), mpq(1)) if start < p < end), end]):
+    for left, right in pairwise([start, *(p for p in equal_cells(cells) if start < p < end), end]):
         cell, part = divmod((left + right) / 2 * cells, 1)
         total += (right - left) * (row[cell] * (1 - part) + row[cell + 1] * part)
     return total

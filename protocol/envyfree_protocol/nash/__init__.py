@@ -15,7 +15,7 @@ from envyfree_protocol.errors import InvariantViolation
 from envyfree_protocol.nash.layout import lay_out
 from envyfree_protocol.nash.market import equilibrium
 from envyfree_protocol.pieces import ONE, ZERO, Interval, Piece
-from envyfree_protocol.valuations import Steps, cell_of, refine, segment_values
+from envyfree_protocol.valuations import Steps, cell_of, grid_of, refine, segment_values
 
 
 def maximise_nash_welfare(
@@ -43,7 +43,7 @@ def check_prices(
 ) -> None:
     """Each agent spends her budget, and no cell gives her more for its price than her share does."""
     cells = [cell for cell, _ in certificate.prices]
-    points = [*(start for start, _ in cells), cells[-1][1]]
+    points = grid_of(cells)
     per_length = [price / (end - start) for (start, end), price in certificate.prices]
     for agent, (share, row) in enumerate(zip(shares, segment_values(profiles, cells), strict=True)):
         budget = (weights[agent] if weights else ONE) if any(row) else ZERO

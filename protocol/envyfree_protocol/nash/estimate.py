@@ -76,7 +76,7 @@ def round_amounts(amounts: Floats, prices: Floats, valued: NDArray[np.bool_]) ->
     amounts /= amounts.sum(axis=0)
     bought = amounts >= np.minimum(_TRACE, amounts.max(axis=0))
     spread = bought.sum(axis=0) > _FEW_OWNERS
-    # In a generic market at most n − 1 cells are shared at all, so more than that means ties too.
+    # In a generic market at most n − 1 cells are shared at all, so twice as many means ties too.
     if (shared := bought.sum(axis=0) > 1).sum() >= 2 * len(amounts):
         spread = shared
     spending = amounts * prices * spread

@@ -39,7 +39,8 @@ def find_table(grid: Rows, rows: str | None) -> Rows:
         if sum(map(is_number, row)) > 1:
             raise next(filter(is_number, row)).error("there are numbers above the header")
     header = grid[top]
-    table = [header, *(row for row in _without_footer(grid[top:]) if _words(row) != _words(header))]
+    titles = _words(header)
+    table = [header, *(row for row in _without_footer(grid[top:]) if _words(row) != titles)]
     used = [at for at in range(len(header)) if any(row[at].text for row in table)]
     table = [[row[at] for at in used] for row in table]
     if len(table) < 2 or len(used) < 2:

@@ -10,7 +10,7 @@ from envyfree._responses import axis_from_wire
 from envyfree.agents import Agent, Remote, Slopes, Steps
 from envyfree.problem import DivideOptions, Problem
 from envyfree.security import Tls
-from envyfree.transcript import Transcript, answered
+from envyfree.transcript import Transcript, entries_from_wire
 from envyfree.v1 import core_pb2
 from envyfree.v1 import division_service_pb2 as wire
 
@@ -35,7 +35,7 @@ def read_request(text: str) -> Problem:
         "max_queries": request.max_queries,
         "allow_partial": request.allow_partial,
         "query_timeout": request.query_timeout.ToTimedelta().total_seconds(),
-        "transcript": Transcript(tuple(answered(e.agent, e.query, e.answer) for e in request.transcript.entries)),
+        "transcript": Transcript(entries_from_wire(request.transcript)),
     }
     stated = DivideOptions(**{key: value for key, value in options.items() if value})  # type: ignore[typeddict-item]
     if request.snap:  # On the wire it counts in positions, and in `divide` in the axis's own terms.

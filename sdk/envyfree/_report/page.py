@@ -64,7 +64,7 @@ def render_page(division: "Division") -> str:
             for part, owner in zip(scaled, names, strict=True)
         ]
         agent["sentence"] = wording.why_fair(certificate, name)
-        agent["intervals"] = [f"{axis.text(a)} – {axis.text(b, end=True)}" for a, b in division.shares[name]]
+        agent["intervals"] = [wording.span(axis, interval) for interval in division.shares[name]]
     run = _explain.outline(division.events)
     return (
         _templates()
@@ -93,7 +93,7 @@ def _picture(division: "Division") -> dict[str, Any]:
             {
                 "x": scale.x(start),
                 "width": scale.x(end) - scale.x(start),
-                "title": f"{name}: {axis.text(interval.start)} – {axis.text(interval.end, end=True)}",
+                "title": f"{name}: {wording.span(axis, interval)}",
             }
             for interval, (start, end) in zip(share, exact_spans(share), strict=True)
         ]

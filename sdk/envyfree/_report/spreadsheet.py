@@ -31,5 +31,5 @@ def schedule_csv(division: "Division") -> str:
 
 def _inert(text: str) -> str:
     """An apostrophe keeps a spreadsheet from running the text as a formula, even if it splits at semicolons."""
-    first, *rest = printable(text).split(";")
-    return ";".join("'" * part.lstrip(' "').startswith(_FORMULA_STARTS) + part for part in [first, *rest])
+    parts = printable(text).split(";")
+    return ";".join("'" * part.lstrip(' "').startswith(_FORMULA_STARTS) + part for part in parts)

@@ -4,7 +4,8 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from envyfree._numbers import rounded_text
-from envyfree.results import Certificate
+from envyfree.axis import Axis
+from envyfree.results import Certificate, Interval
 
 if TYPE_CHECKING:
     from envyfree.division import Division
@@ -24,6 +25,10 @@ def scaled_part(certificate: Certificate, agent: str, owner: str) -> Fraction:
 def percent(value: Fraction) -> str:
     """Never rounds something down to nothing."""
     return f"{rounded_text(value * 100, 2)}%" if 0 < value < Fraction(1, 1000) else f"{float(value):.1%}"
+
+
+def span(axis: Axis, interval: Interval) -> str:
+    return f"{axis.text(interval.start)} – {axis.text(interval.end, end=True)}"
 
 
 def verdict(division: "Division") -> str:

@@ -63,7 +63,7 @@ def _shares(division: Division) -> Table:
     table.add_column("Share", overflow="fold")
     rows = [(name, wording.percent(wording.part(certificate, name, name)), s) for name, s in division.shares.items()]
     for name, worth, share in rows + [("(residue)", "", division.residue)] * bool(division.residue):
-        spans = [printable(f"{axis.text(start)} – {axis.text(end, end=True)}") for start, end in share]
+        spans = [printable(wording.span(axis, interval)) for interval in share]
         table.add_row(
             Text(printable(name)), worth, Text(("\n" if axis.kind == "date" else ", ").join(spans) or "nothing")
         )

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import envyfree
 from envyfree_service.cli import flags as shared
+from envyfree_service.settings import Settings
 
 _OPTIONS = ("method", "schedule", "snap", "tolerance", "max_queries", "timeout", "query_timeout", "allow_partial")
 
@@ -89,7 +90,9 @@ def run(flags: argparse.Namespace) -> int:
 def _client(flags: argparse.Namespace) -> envyfree.Client:
     if flags.server:
         return envyfree.connect(flags.server, tls=shared.read_client_tls(flags), token=shared.read_token(flags))
-    longer = {"max_run_seconds": min(flags.timeout + 1, 10**7)} if (flags.timeout or 0) > 600 else {}
+    longer = (
+        {"max_run_seconds": min(flags.timeout + 1, 10**7)} if (flags.timeout or 0) > Settings.max_run_seconds else {}
+    )
     return envyfree.local(workers=1, **longer)
 
 
