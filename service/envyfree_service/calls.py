@@ -5,18 +5,19 @@ import os
 import re
 import time
 import traceback
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
 import grpc
-from google.rpc import error_details_pb2, status_pb2
 from structlog.typing import FilteringBoundLogger
 
 from envyfree import DeadlineExceededError, EnvyFreeError, InternalError, UnauthenticatedError
 from envyfree._status import DETAILS_KEY, to_status
 from envyfree.security import bears_token, is_request_id
-from envyfree.v1.oracle_service_pb2 import Transcript
+from envyfree.v1.oracle_service_pb2 import TranscriptEntry
+from envyfree_service.error_transcript import attach_transcript
+from envyfree_service.holdings import Holding
 from envyfree_service.metrics import Metrics
 from envyfree_service.pool import overloaded
 from envyfree_service.settings import Settings
@@ -27,18 +28,18 @@ _Result = TypeVar("_Result")
 _TRACEPARENT = re.compile(r"(?!ff)[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-(?!0{16})([0-9a-f]{16})-[0-9a-f]{2}(-.*)?")
 # Checking and sending a partial result takes time in proportion to the run that made it.
 _RUNNING_PART = 0.75
-_TRANSCRIPT_BYTES = 4096  # Clients commonly refuse 8 KiB of headers, and the details travel in base64.
 
 
 @dataclass
 class Call:
     context: Context
     log: FilteringBoundLogger
+    holding: Holding
     deadline: float
     """When the call is over, by the caller's deadline or the server's limit."""
     wind_down_at: float
     """When a run must stop, if it is to send a partial result in time."""
-    transcript: Callable[[], Transcript] | None = field(default=None, kw_only=True)
+    transcript: Callable[[], Iterable[TranscriptEntry]] | None = field(default=None, kw_only=True)
     """For the error of a call that has no stream to send answers on."""
 
 
@@ -47,14 +48,14 @@ class Gate:
         self._settings, self._log, self._metrics = settings, log, metrics
         self._tokens = settings.token + settings.token_file
         self.active = 0
-        self.unfinished = 0
-        """Besides the active calls, this counts those whose reply is still on its way out."""
+        self.unfinished: set[Holding] = set()
+        """Besides the active calls, this has those whose reply is still on its way out."""
         metrics.active_calls.set_function(lambda: self.active)
 
     async def admit(self, method: str, context: Context, handle: Callable[[Call], Awaitable[_Result]]) -> _Result:
         started = time.monotonic()
-        self.unfinished += 1
-        context.add_done_callback(self._finish)  # type: ignore[arg-type]
+        holding = Holding(self.unfinished, self._settings.max_held_bytes)
+        context.add_done_callback(lambda context: holding.release())  # type: ignore[arg-type]
         metadata = dict(context.invocation_metadata() or ())
         request_id = str(metadata.get("x-request-id", ""))
         if not is_request_id(request_id):
@@ -65,7 +66,7 @@ class Gate:
         remaining = context.time_remaining()
         limited = remaining is None or remaining > self._settings.max_run_seconds
         allowed = self._settings.max_run_seconds if remaining is None or limited else remaining
-        call = Call(context, self._log.bind(**identity), started + allowed, started + allowed * _RUNNING_PART)
+        call = Call(context, self._log.bind(**identity), holding, started + allowed, started + allowed * _RUNNING_PART)
 
         code, details = grpc.StatusCode.CANCELLED, {}
         try:
@@ -81,7 +82,7 @@ class Gate:
             # The message may repeat an agent's value, so it stays out of the log.
             details = {"reason": error.reason, **{k: v for k, v in error.metadata.items() if k != "query"}}
             if call.transcript:
-                _attach_transcript(status, call.transcript(), str(metadata.get("envyfree-max-transcript-bytes")))
+                attach_transcript(status, call.transcript(), str(metadata.get("envyfree-max-transcript-bytes")))
         finally:
             seconds = time.monotonic() - started
             if code is grpc.StatusCode.CANCELLED and seconds > allowed - 0.01:
@@ -98,9 +99,6 @@ class Gate:
         self._metrics.calls.labels(method, code.name).inc()
         self._metrics.latency.labels(method).observe(seconds)
         call.log.info("call", method=method, code=code.name, seconds=round(seconds, 6), **details)
-
-    def _finish(self, context: object) -> None:
-        self.unfinished -= 1
 
     async def _guarded(
         self, call: Call, metadata: dict[str, str | bytes], handle: Callable[[Call], Awaitable[_Result]]
@@ -125,17 +123,3 @@ class Gate:
             raise InternalError(f"internal error: {type(error).__name__}") from error
         finally:
             self.active -= 1
-
-
-def _attach_transcript(status: status_pb2.Status, transcript: Transcript, room: str) -> None:
-    left = int(room) if room.isascii() and room.isdigit() and len(room) < 10 else _TRANSCRIPT_BYTES
-    for count, entry in enumerate(transcript.entries):
-        left -= entry.ByteSize() + 4
-        if left < 0:
-            del transcript.entries[count:]
-            info = error_details_pb2.ErrorInfo()
-            status.details[0].Unpack(info)
-            info.metadata["transcript_truncated"] = "true"
-            status.details[0].Pack(info)
-            break
-    status.details.add().Pack(transcript)

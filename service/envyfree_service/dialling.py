@@ -17,11 +17,12 @@ from envyfree._text import quote
 from envyfree.security import bearer, read_pem
 from envyfree.v1.core_pb2 import Agent
 from envyfree.v1.oracle_service_pb2 import AnswerRequest, AnswerResponse
-from envyfree.v1.oracle_service_pb2_grpc import OracleServiceStub
 from envyfree_service.addresses import real_address, split_host_port
 from envyfree_service.faults import oracle_fault
+from envyfree_service.intake import parse_reply
 from envyfree_service.settings import Settings
 
+_ANSWER = "/envyfree.v1.OracleService/Answer"
 _BACK_OFF = (0.05, 0.1, 0.2, 0.4, 0.75, 0.75, 0.75)
 _LONGEST_PEM = 1 << 16
 
@@ -79,7 +80,11 @@ class RemoteOracle:
         pauses = iter(_BACK_OFF)
         while True:
             try:
-                response = await OracleServiceStub(self._connect()).Answer(request, metadata=self._metadata)
+                ask: grpc.aio.UnaryUnaryMultiCallable[bytes, bytes] = self._connect().unary_unary(_ANSWER)
+                reply = await ask(request.SerializeToString(), metadata=self._metadata)
+                return parse_reply(AnswerResponse, reply, len(request.queries))
+            except InvalidInputError as error:
+                raise oracle_fault("ORACLE_BAD_ANSWER", self._name, request.queries[0], str(error)) from error
             except grpc.aio.AioRpcError as error:
                 unavailable = error.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
                 if not unavailable or (pause := next(pauses, None)) is None:
@@ -90,8 +95,6 @@ class RemoteOracle:
                     raise oracle_fault(reason, self._name, request.queries[0], problem) from error
                 await self.close()  # A new channel tries at once, where the old one would back off on its own.
                 await asyncio.sleep(pause)
-            else:
-                return response or AnswerResponse()  # gRPC gives None for a reply that it cannot parse.
 
     async def close(self) -> None:
         channel, self._channel = self._channel, None

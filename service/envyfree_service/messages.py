@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from envyfree import EnvyFreeError
 
 LENGTH = struct.Struct("!Q")
+Method: TypeAlias = Literal["Divide", "WatchDivide", "DivideInteractively", "Verify"]
 
 
 class EventRecord(NamedTuple):
@@ -22,10 +23,12 @@ class EventRecord(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
-    task: Literal["divide", "verify"]
+    method: Method
     request: bytes
+    """The call's first message, as it came."""
     deadline: float
     """On the monotonic clock, which all processes of a machine share."""
+    outline_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ class Paused:
 
 
 Outcome: TypeAlias = bytes | Questions | Paused | Failure
-"""Bytes are the serialized response."""
+"""Bytes are the call's last message, ready to send, or the request's outline."""
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,16 @@
 """The server's side of the talk with oracles: ask everyone at once, and keep every answer."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from datetime import timedelta
 
 from envyfree._numbers import invalid, too_large
 from envyfree._text import shorten
 from envyfree.v1.division_service_pb2 import DivideRequest
-from envyfree.v1.oracle_service_pb2 import AnswerRequest, AnswerResponse, Transcript
+from envyfree.v1.oracle_service_pb2 import AnswerRequest, AnswerResponse, Transcript, TranscriptEntry
 from envyfree_service.dialling import RemoteOracle
 from envyfree_service.faults import oracle_fault
+from envyfree_service.holdings import Holding
 from envyfree_service.settings import Settings
 from envyfree_service.streams import CallerOracles
 
@@ -26,10 +27,11 @@ class Oracles:
         self,
         request: DivideRequest,
         settings: Settings,
+        holding: Holding,
         caller: CallerOracles | None,
         on_remote_answers: Callable[[Transcript], None],
     ) -> None:
-        self._settings, self._on_remote_answers = settings, on_remote_answers
+        self._settings, self._holding, self._on_remote_answers = settings, holding, on_remote_answers
         self._remotes: dict[str, RemoteOracle] = {}
         self._ask: dict[str, Callable[[AnswerRequest], Awaitable[AnswerResponse]]] = {}
         self._bytes_kept = 0
@@ -50,6 +52,9 @@ class Oracles:
 
     def __bool__(self) -> bool:
         return bool(self._ask)
+
+    def entries(self) -> Iterator[TranscriptEntry]:
+        return (entry for batch in self.answers for entry in Transcript.FromString(batch).entries)
 
     async def check_addresses(self) -> None:
         """All of them before any is dialled."""
@@ -111,3 +116,4 @@ class Oracles:
             raise too_large(
                 "transcript", None, "has grown too long", "max_result_bytes", self._settings.max_result_bytes
             )
+        self._holding.add(len(self.answers[-1]))

@@ -16,6 +16,9 @@ from envyfree_protocol.problem import Outcome, Problem
 from envyfree_service.answer_book import AnswerBook
 from envyfree_service.messages import EventRecord
 
+# WatchDivideResponse has the same fields under the same numbers, less the queries, so this serves both streams.
+StreamMessage = wire.DivideInteractivelyResponse
+
 
 def event_record(event: events.Event) -> EventRecord:
     place = {"sequence": event.sequence, "call_id": event.call_id, "parent_id": event.parent_id, "depth": event.depth}

@@ -1,33 +1,32 @@
 """DivisionService. Messages stay bytes wherever they can, so the event loop does as little as possible."""
 
 import asyncio
-from collections.abc import AsyncIterator, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import grpc
 
 from envyfree import EnvyFreeError
 from envyfree._channel import SERVICE
-from envyfree._numbers import invalid
 from envyfree.v1 import division_service_pb2 as wire
 from envyfree.v1.events_pb2 import Event
 from envyfree.v1.oracle_service_pb2 import Transcript
 from envyfree_service.calls import Call, Context, Gate
 from envyfree_service.inline import Inline
-from envyfree_service.limits import check_counts, parse_message
-from envyfree_service.messages import EventRecord, Job
+from envyfree_service.intake import SHORT_REQUEST_BYTES, read_divide_request, read_verify_request
+from envyfree_service.messages import EventRecord, Job, Method
 from envyfree_service.metrics import Metrics
 from envyfree_service.oracles import Oracles
 from envyfree_service.pool import Pool
+from envyfree_service.responses import StreamMessage
 from envyfree_service.runner import run_job
 from envyfree_service.settings import Settings
 from envyfree_service.streams import CallerOracles, Outbox
 
-# WatchDivideResponse has the same fields under the same numbers, less the queries, so this serves both streams.
-_StreamMessage = wire.DivideInteractivelyResponse
 _FAREWELL_SECONDS = 1.0
 
 
@@ -38,7 +37,7 @@ class Servicer:
 
     def handler(self) -> grpc.GenericRpcHandler:
         async def divide(data: bytes, context: Context) -> bytes:
-            return await self._gate.admit("Divide", context, partial(self._divide, data))
+            return await self._gate.admit("Divide", context, lambda call: self._run(call, "Divide", data, None, None))
 
         async def watch(data: bytes, context: Context) -> None:
             await self._gate.admit("WatchDivide", context, partial(self._watch, data))
@@ -57,49 +56,54 @@ class Servicer:
         }
         return grpc.method_handlers_generic_handler(SERVICE, methods)
 
-    async def _divide(self, data: bytes, call: Call) -> bytes:
-        return await self._run(call, parse_message(wire.DivideRequest, data), None, None)
-
     async def _verify(self, data: bytes, call: Call) -> bytes:
-        check_counts(parse_message(wire.VerifyRequest, data), self._settings)
-        return await run_job(self._pool, Job("verify", data, call.deadline), None, lambda event: None, call.log)
+        call.holding.add(len(data))
+        job = Job("Verify", data, call.deadline)
+        if len(data) <= SHORT_REQUEST_BYTES:
+            read_verify_request(job, self._settings)  # A refusal need not wait for a worker.
+        return await self._on_worker(call, job)
 
     async def _watch(self, data: bytes, call: Call) -> None:
         outbox = Outbox(call.context.write, self._settings.max_backlog_bytes)
-        await _stream(outbox, self._run(call, parse_message(wire.WatchDivideRequest, data).request, outbox, None))
+        await _stream(outbox, self._run(call, "WatchDivide", data, outbox, None))
 
     async def _converse(self, call: Call) -> None:
         async def read() -> bytes | None:
             data = await call.context.read()
             return data if isinstance(data, bytes) else None
 
-        first = wire.DivideInteractivelyRequest()
+        first = None
         with suppress(TimeoutError):
             async with asyncio.timeout(self._settings.query_timeout):
-                first = parse_message(type(first), await read() or b"")
-        if not first.HasField("request"):
-            raise invalid("request", None, "must be in the first message, which must come promptly")
+                first = await read()
         outbox = Outbox(call.context.write, self._settings.max_backlog_bytes)
-        caller = CallerOracles(read, lambda batch: outbox.put(_StreamMessage(queries=batch).SerializeToString()))
-        await _stream(outbox, self._run(call, first.request, outbox, caller), caller.listen())
+        caller = CallerOracles(read, lambda batch: outbox.put(StreamMessage(queries=batch).SerializeToString()))
+        run = self._run(call, "DivideInteractively", first or b"", outbox, caller)
+        await _stream(outbox, run, *([caller.listen()] if first else []))
 
     async def _run(
-        self, call: Call, request: wire.DivideRequest, outbox: Outbox | None, caller: CallerOracles | None
+        self, call: Call, method: Method, data: bytes, outbox: Outbox | None, caller: CallerOracles | None
     ) -> bytes:
         def on_event(event: EventRecord) -> None:
             call.log.info(event.kind, **event.place, **event.detail)
             self._metrics.observe(event)
             if outbox:
                 message = Event(**event.place, **{event.kind: event.detail})  # type: ignore[arg-type]
-                outbox.put_event(_StreamMessage(event=message).SerializeToString())
+                outbox.put_event(StreamMessage(event=message).SerializeToString())
 
         def on_answers(answered: Transcript) -> None:
             if outbox:
-                outbox.put(_StreamMessage(answered=answered).SerializeToString())
+                outbox.put(StreamMessage(answered=answered).SerializeToString())
 
-        check_counts(request, self._settings)
-        oracles = Oracles(request, self._settings, caller, on_answers)
-        job = Job("divide", request.SerializeToString(), call.wind_down_at if request.allow_partial else call.deadline)
+        call.holding.add(len(data))
+        job = Job(method, data, call.deadline)
+        if len(data) <= SHORT_REQUEST_BYTES:
+            request = read_divide_request(job, self._settings)
+        else:
+            request = wire.DivideRequest.FromString(await self._on_worker(call, replace(job, outline_only=True)))
+        if request.allow_partial:
+            job = replace(job, deadline=call.wind_down_at)
+        oracles = Oracles(request, self._settings, call.holding, caller, on_answers)
         if not oracles and (done := self._inline.attempt(request, job)):
             for event in done[1]:
                 if outbox:
@@ -108,16 +112,25 @@ class Servicer:
                     asyncio.get_running_loop().call_soon(on_event, event)
             return done[0]
         if oracles and not outbox:
-            call.transcript = lambda: Transcript.FromString(
-                b"".join([request.transcript.SerializeToString(), *oracles.answers])
-            )
+            call.transcript = lambda: chain(request.transcript.entries, oracles.entries())
             # An error that comes too late takes the answers with it.
             job = replace(job, deadline=min(job.deadline, max(call.wind_down_at, call.deadline - _FAREWELL_SECONDS)))
         try:
             await oracles.check_addresses()
-            return await run_job(self._pool, job, oracles, on_event, call.log)
+            return await self._on_worker(call, job, oracles, on_event)
         finally:
             await oracles.close()
+
+    async def _on_worker(
+        self,
+        call: Call,
+        job: Job,
+        oracles: Oracles | None = None,
+        on_event: Callable[[EventRecord], None] = lambda event: None,
+    ) -> bytes:
+        result = await run_job(self._pool, job, oracles, on_event, call.log)
+        call.holding.add(len(result))
+        return result
 
 
 async def _stream(outbox: Outbox, run: Coroutine[None, None, bytes], *guards: Coroutine[None, None, None]) -> None:
@@ -137,7 +150,7 @@ async def _stream(outbox: Outbox, run: Coroutine[None, None, bytes], *guards: Co
             outbox.close()
             await asyncio.wait([delivering], timeout=_FAREWELL_SECONDS)  # The last answers belong in the transcript.
             raise
-        outbox.put(_StreamMessage(result=wire.DivideResponse.FromString(running.result())).SerializeToString())
+        outbox.put(running.result())
         outbox.close()
         await delivering
     finally:

@@ -111,6 +111,7 @@ class Settings:
     max_worker_memory_mb: int = _setting(2048, _count(200), "memory of each worker, in MiB")
     max_concurrent_calls: int = _setting(1024, _positive, "calls in progress, those waiting on oracles included")
     max_queued_calls: int = _setting(256, _count(0), "calls waiting for a worker")
+    max_held_bytes: int = _setting(512 << 20, _positive, "requests, answers and results held for all large calls")
     max_backlog_bytes: int = _setting(4 << 20, _count(1024), "unread events held for a stream's reader")
 
     @property

@@ -8,7 +8,7 @@ from envyfree._numbers import invalid, too_large
 from envyfree.v1.division_service_pb2 import DivideInteractivelyRequest
 from envyfree.v1.oracle_service_pb2 import AnswerRequest, AnswerResponse
 from envyfree_service.faults import oracle_fault
-from envyfree_service.limits import parse_message
+from envyfree_service.intake import parse_reply
 
 
 class Outbox:
@@ -69,7 +69,7 @@ class CallerOracles:
     async def listen(self) -> None:
         """Hand each reply to the batch that its first id belongs to, which checks the other ids."""
         while (data := await self._read()) is not None:
-            message = parse_message(DivideInteractivelyRequest, data)
+            message = parse_reply(DivideInteractivelyRequest, data, len(self._open))
             if not message.HasField("answers"):
                 raise invalid("answers", None, "must be set in every message after the first")
             ids = [answer.query_id for answer in message.answers.answers] + [message.answers.failure.query_id]

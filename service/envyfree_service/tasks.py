@@ -18,7 +18,7 @@ from envyfree_protocol.pieces import Piece, merge
 from envyfree_protocol.problem import Problem
 from envyfree_protocol.solve import solve
 from envyfree_protocol.valuations import Profile, cell_of, grid_of
-from envyfree_service import responses, validation
+from envyfree_service import intake, responses, validation
 from envyfree_service.answer_book import AnswerBook, OutOfTime
 from envyfree_service.messages import EventRecord, Job, Questions
 from envyfree_service.settings import Settings
@@ -35,10 +35,13 @@ class Host(NamedTuple):
 
 
 def perform(job: Job, host: Host) -> bytes:
-    if job.task == "divide":
-        result = _divide(wire.DivideRequest.FromString(job.request), host).SerializeToString()
+    if job.outline_only:
+        return intake.outline(intake.read_divide_request(job, host.settings)).SerializeToString()
+    if job.method == "Verify":
+        result = _verify(intake.read_verify_request(job, host.settings), host.settings).SerializeToString()
     else:
-        result = _verify(wire.VerifyRequest.FromString(job.request), host.settings).SerializeToString()
+        response = _divide(intake.read_divide_request(job, host.settings), host)
+        result = (response if job.method == "Divide" else responses.StreamMessage(result=response)).SerializeToString()
     if len(result) > host.settings.max_result_bytes:
         raise too_large("result", None, f"has {len(result)} bytes", "max_result_bytes", host.settings.max_result_bytes)
     return result

@@ -1,9 +1,12 @@
+import grpc
 import pytest
 
 import envyfree
 from benchmarks.families import named, table
+from envyfree._requests import divide_request
 from envyfree_service.settings import read_settings
-from tests.support.servers import ENDLESS, SMALL, Server, run_command
+from tests.support.profiles import RecordingOracle
+from tests.support.servers import ENDLESS, SMALL, Server, detail, run_command, stub_for, wait_until
 
 LIMITS = {
     "max_agents": 12,
@@ -65,6 +68,41 @@ def test_memory_is_limited_and_the_worker_replaced(serve):
     with pytest.raises(envyfree.LimitExceededError, match="max_worker_memory_mb"):
         client.divide({"a": ["1e9999"] * 100_000})
     client.divide(SMALL).verify(SMALL)
+
+
+def test_a_message_that_would_swell_is_never_parsed_by_the_server_process(serve, stack):
+    server = serve(max_worker_memory_mb=200)
+    channel = stack.enter_context(grpc.insecure_channel(server.address))
+    for method in ("Divide", "Verify"):
+        with pytest.raises(grpc.RpcError) as raised:
+            channel.unary_unary(f"/envyfree.v1.DivisionService/{method}")(b"\x0a\x00" * (4 << 20))
+        # Had the server parsed these four million empty agents, it would have named max_agents.
+        assert detail(raised.value).metadata["limit"] == "max_worker_memory_mb"
+    server.connect().divide(SMALL).verify(SMALL)
+
+
+def test_a_long_request_keeps_its_oracles_and_its_limits(client, stack):
+    long = {"a": [1, 2] * 40_000, "b": SMALL["a1"], "c": SMALL["a2"]}
+    served = stack.enter_context(envyfree.serve_oracle(RecordingOracle(long["b"]), token="t"))
+    agents = {**long, "b": envyfree.Remote(served.address, token="t"), "c": RecordingOracle(long["c"])}
+    client.divide(agents).verify(long)
+    with pytest.raises(envyfree.LimitExceededError, match="max_name_length"):
+        client.divide({**long, "d" * 257: [1]})
+
+
+def test_large_calls_share_a_limit_that_spares_small_ones(serve, stack):
+    server = serve(max_held_bytes=500_000, workers=2)
+    client, large = server.connect(), {"a": [10**100] * 3000}
+    client.divide(large).verify(large)
+    request = divide_request(ENDLESS["agents"], ENDLESS, envyfree.Axis("label", ("x" * 300_000,)))
+    holder = stub_for(server.address, stack).Divide.future(request)
+    wait_until(lambda: server.log("core"))
+    with pytest.raises(envyfree.UnavailableError, match="max_held_bytes"):
+        client.divide(large)
+    client.divide(SMALL).verify(SMALL)
+    holder.cancel()
+    wait_until(lambda: server.log("call", code="CANCELLED"))
+    client.divide(large).verify(large)
 
 
 def test_a_result_past_grpcs_default_size_arrives(client):

@@ -71,6 +71,27 @@ def test_a_callbacks_bad_ids(client, stack, fault):
         client.divide({"a": [1], "b": remote})
 
 
+def test_a_reply_that_would_swell_is_refused_unparsed(client, stack):
+    flood = AnswerResponse.FromString(b"\x0a\x00" * 100_000)
+    with pytest.raises(envyfree.OracleError, match=r"'b'.*eval\(0, 1\).*far more than was asked"):
+        client.divide({"a": [1], "b": serve_raw(stack, lambda request, context: flood)})
+    request = wire.DivideRequest(agents=[{"name": "b", "interactive": True}])
+    messages = [wire.DivideInteractivelyRequest(request=request), wire.DivideInteractivelyRequest(answers=flood)]
+    with pytest.raises(grpc.RpcError, match="far more than was asked"):
+        list(stub_for(client.address, stack).DivideInteractively(iter(messages)))
+
+
+@pytest.mark.parametrize(
+    ("messages", "complaint"),
+    [([], "first message"), ([b"\x12\x00"], "first message"), ([b"\xff"], "not a valid DivideInteractivelyRequest")],
+)
+def test_a_conversation_must_open_with_a_request(client, stack, messages, complaint):
+    channel = stack.enter_context(grpc.insecure_channel(client.address))
+    with pytest.raises(grpc.RpcError, match=complaint) as raised:
+        list(channel.stream_stream("/envyfree.v1.DivisionService/DivideInteractively")(iter(messages)))
+    assert raised.value.code() is grpc.StatusCode.INVALID_ARGUMENT
+
+
 def test_a_callback_that_is_briefly_unavailable_is_retried(client, stack):
     tries = []
 
@@ -102,3 +123,9 @@ def test_a_unary_calls_error_carries_the_transcript_as_far_as_it_fits(client, st
         stub.Divide(request, metadata=[("envyfree-max-transcript-bytes", "50")])
     assert detail(raised.value).metadata["transcript_truncated"] == "true"
     assert 0 < len(detail(raised.value, Transcript).entries) < len(transcript.entries)
+
+    long = wire.DivideRequest(agents=agents, max_queries=20, transcript=transcript)
+    long.axis.labels.append("x" * 200_000)
+    with pytest.raises(grpc.RpcError) as raised:
+        stub.Divide(long)
+    assert detail(raised.value, Transcript) == transcript

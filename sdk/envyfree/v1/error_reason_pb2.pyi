@@ -47,7 +47,7 @@ class _ErrorReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ErrorReas
     ERROR_REASON_UNAUTHENTICATED: _ErrorReason.ValueType  # 10
     """UNAUTHENTICATED. The bearer token is missing or wrong."""
     ERROR_REASON_OVERLOADED: _ErrorReason.ValueType  # 11
-    """UNAVAILABLE. Metadata: limit. Too many calls are running or queued. Retry, on another replica if there is one."""
+    """UNAVAILABLE. Metadata: limit. Calls in progress are too many or too large. Retry, on another replica if any."""
     ERROR_REASON_WORKER_DIED: _ErrorReason.ValueType  # 12
     """UNAVAILABLE. The process that ran the call died. Retry."""
     ERROR_REASON_INTERNAL: _ErrorReason.ValueType  # 13
@@ -83,7 +83,7 @@ ERROR_REASON_ORACLE_NOT_ALLOWED: ErrorReason.ValueType  # 9
 ERROR_REASON_UNAUTHENTICATED: ErrorReason.ValueType  # 10
 """UNAUTHENTICATED. The bearer token is missing or wrong."""
 ERROR_REASON_OVERLOADED: ErrorReason.ValueType  # 11
-"""UNAVAILABLE. Metadata: limit. Too many calls are running or queued. Retry, on another replica if there is one."""
+"""UNAVAILABLE. Metadata: limit. Calls in progress are too many or too large. Retry, on another replica if any."""
 ERROR_REASON_WORKER_DIED: ErrorReason.ValueType  # 12
 """UNAVAILABLE. The process that ran the call died. Retry."""
 ERROR_REASON_INTERNAL: ErrorReason.ValueType  # 13

@@ -1,0 +1,26 @@
+"""The memory that the server itself keeps for calls: their requests, their oracles' answers and their results."""
+
+from envyfree_service.pool import overloaded
+
+# Up to this size a call always gets through, so that large calls cannot shut out ordinary ones.
+_SMALL_CALL_BYTES = 256 << 10
+
+
+class Holding:
+    """One call's part. It counts among `holdings` from now until `release`."""
+
+    def __init__(self, holdings: set["Holding"], limit: int) -> None:
+        self._holdings, self._limit = holdings, limit
+        self._size = 0
+        holdings.add(self)
+
+    def add(self, size: int) -> None:
+        """A call that is the only large one is never refused: retrying could not help it."""
+        self._size += size
+        if self._size > _SMALL_CALL_BYTES:
+            large = [holding._size for holding in self._holdings if holding._size > _SMALL_CALL_BYTES]
+            if len(large) > 1 and sum(large) > self._limit:
+                raise overloaded("max_held_bytes", self._limit)
+
+    def release(self) -> None:
+        self._holdings.discard(self)
