@@ -106,11 +106,25 @@ def test_a_weekday_is_no_total_even_if_it_adds_up(read):
     assert read("day,Ana,Bo\nMon,1,2\nTue,3,5\nWed,4,7\n")["Ana"].values == (1, 3, 4)
 
 
-def test_other_code_pages(read):
-    text = "день,Анна,Борис\nпонедельник,1,2\nвторник,3,5\n"
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", "Hélène Benoît"),
+        ("cp1252", "Tromsø Niccolò Camões"),
+        ("cp1250", "Jiří Vojtěch Zdeněk"),
+        ("cp1251", "Анна Борис"),
+        ("koi8-r", "Анна Борис"),
+        ("cp1254", "Ayşe Barış Gökhan Işıl"),
+        ("cp1255", "דוד שרה משה"),
+        ("mac-roman", "Jürgen Björn"),
+    ],
+)
+def test_code_pages_are_guessed_with_a_warning_or_named(read, encoding, names):
+    data = f"day,{names.replace(' ', ',')}\nMon{',1' * len(names.split())}\n".encode(encoding)
     with pytest.warns(EnvyFreeWarning, match="--encoding"):
-        assert list(read(text.encode("cp1251"))) == ["Анна", "Борис"]
-    assert list(read(text.encode("koi8-r"), encoding="koi8-r")) == ["Анна", "Борис"]
+        assert list(read(data)) == names.split()
+    with warnings.catch_warnings(action="error"):
+        assert list(read(data, encoding=encoding)) == names.split()
 
 
 def test_empty_cells_get_one_warning(read):

@@ -18,8 +18,12 @@ _MARKS = [
 ]
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "mac_roman", "cp850"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950", "koi8_r"]
-# What another code page looks like when read as Western: a run of accents, or a symbol inside a word.
-_GARBLED = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][¡-³µ-¿×÷ƒ†‡ˆ‰‹›˜™‚„]|[¡-¿][A-Za-z]{2}|[a-z][À-ÞŽŠŒŸ]|\ufffd")
+# What another code page looks like when read as Western: a run of accents, a symbol inside a word, or the misplaced
+# letters that Czech, Hungarian, Turkish and Mac files turn into.
+_GARBLED = re.compile(
+    r"[^\x00-\x7f]{3}|[A-Za-z][¡-³µ-¿×÷ƒ†‡ˆ‰‹›˜™‚„]|[¡-¿][A-Za-z]{2}|[a-z][À-ÞŽŠŒŸ]|\ufffd"
+    r"|ì[a-z]|øí|õ(?!e)|[a-zý]þ|[A-Z][ŸŠŽ][a-z]"
+)
 
 
 def warn(message: str) -> None:
@@ -66,12 +70,13 @@ def _marked_encoding(data: bytes) -> str | None:
 def _decode_legacy(data: bytes) -> str:
     """Nothing in such a file names its code page. Only names and labels are at stake, so guess, and say so."""
     encoding = "cp1252"
+    # A few Western names are too little for the detector, which takes many French ones for Central European.
     if _GARBLED.search(data.decode(encoding, errors="replace")):
-        from charset_normalizer import from_bytes
+        import chardet
 
         words = b" ".join(re.findall(rb"[^\r\n,;\t]*[\x80-\xff][^\r\n,;\t]*", data[: 1 << 16]))
-        if best := from_bytes(words, cp_isolation=_CODE_PAGES).best():
-            encoding = best.encoding
+        guess = chardet.detect(words, include_encodings=_CODE_PAGES, prefer_superset=True)["encoding"]
+        encoding = guess.lower() if guess else encoding
     try:
         text = data.decode(encoding)
     except UnicodeError as error:
