@@ -1,6 +1,6 @@
 """What every share is worth to every agent, worked out afresh from the profiles and the oracles' answers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import itemgetter
@@ -28,12 +28,17 @@ class Certificate:
 
 
 def appraise(
-    valuations: Sequence[Profile | AnswerTable], cake: Piece, shares: Sequence[Piece], weights: Sequence[mpq] | None
+    valuations: Sequence[Profile | AnswerTable],
+    cake: Piece,
+    shares: Sequence[Piece],
+    weights: Sequence[mpq] | None,
+    poll: Callable[[], None] = lambda: None,
 ) -> Certificate:
     points, spans = _index_ends([cake, *shares])
     located: dict[int, list[tuple[int, mpq]]] = {}
     values, totals, answers, envies = [], [], {}, []
     for agent, valuation in enumerate(valuations):
+        poll()
         if isinstance(valuation, Steps):
             grid = valuation.points
             if id(grid) not in located:

@@ -38,7 +38,7 @@ def perform(job: Job, host: Host) -> bytes:
     if job.outline_only:
         return intake.outline(intake.read_divide_request(job, host.settings)).SerializeToString()
     if job.method == "Verify":
-        result = _verify(intake.read_verify_request(job, host.settings), host.settings).SerializeToString()
+        result = _verify(intake.read_verify_request(job, host.settings), host).SerializeToString()
     else:
         response = _divide(intake.read_divide_request(job, host.settings), host)
         result = (response if job.method == "Divide" else responses.StreamMessage(result=response)).SerializeToString()
@@ -77,7 +77,8 @@ def _paper_need(problem: Problem) -> tuple[str | None, str]:
     return str(needed) if needed < 10**1000 else rounded, remark
 
 
-def _verify(request: wire.VerifyRequest, settings: Settings) -> wire.VerifyResponse:
+def _verify(request: wire.VerifyRequest, host: Host) -> wire.VerifyResponse:
+    settings = host.settings
     names, limits = [agent.name for agent in request.agents], validation.number_limits(settings)
     profiles, cake = validation.read_profiles(request, settings)
     if None in profiles:
@@ -93,7 +94,10 @@ def _verify(request: wire.VerifyRequest, settings: Settings) -> wire.VerifyRespo
             return wire.VerifyResponse(fault=f"the interval at {rounded_text(start)} reaches outside the cake")
     if any(left[1] > right[0] for share in shares for left, right in pairwise(share)):
         return wire.VerifyResponse(fault="two intervals of one share overlap")
-    certificate = appraise(cast(list[Profile], profiles), cake, shares, weights)
+    try:
+        certificate = appraise(cast(list[Profile], profiles), cake, shares, weights, host.poll)
+    except OutOfTime as stop:
+        raise DeadlineExceededError("the check met its deadline") from stop
     response = wire.VerifyResponse(fault=partition_fault(cake, shares) or "")
     responses.fill_certificate(response.certificate, names, certificate, weights, tolerance)
     response.certificate.complete = not response.fault

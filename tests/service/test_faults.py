@@ -13,7 +13,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 import envyfree
 from benchmarks.families import named, table
 from envyfree._requests import divide_request
-from envyfree.v1.division_service_pb2 import WatchDivideRequest
+from envyfree.v1.division_service_pb2 import VerifyRequest, WatchDivideRequest
 from tests.support.profiles import RecordingOracle
 from tests.support.servers import ENDLESS, SMALL, detail, has_ended, is_idle, stub_for, wait_until
 
@@ -64,6 +64,21 @@ def test_long_runs_take_turns_and_shut_nobody_out(serve, stack):
     steps = len(server.log("core", request_id="a"))
     wait_until(lambda: len(server.log("core", request_id="a")) > steps)
     assert not any(call.done() for call in calls)
+
+
+def test_a_long_verification_takes_turns_too(serve, stack):
+    server, steps = serve(), 100_000
+    request = VerifyRequest(agents=[{"name": str(agent), "densities": ["1", "2"]} for agent in range(256)])
+    for agent in range(256):
+        intervals = [{"start": f"{at}/{steps}", "end": f"{at + 1}/{steps}"} for at in range(agent, steps, 256)]
+        request.shares.add(agent=str(agent), intervals=intervals)
+    (worker,) = server.workers()
+    idle = worker.cpu_times().user
+    call = stub_for(server.address, stack).Verify.future(request)
+    stack.callback(call.cancel)
+    wait_until(lambda: worker.cpu_times().user > idle + 0.2)
+    server.connect().divide(SMALL).verify(SMALL)
+    assert not is_idle(worker)
 
 
 def test_a_worker_that_ignores_cancellation_is_replaced(serve, stack):
