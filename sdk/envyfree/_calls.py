@@ -1,7 +1,7 @@
 """One call's request, headers and replies, with no I/O, so that the sync and asyncio clients behave alike."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Generic, TypeVar, cast
 
@@ -102,22 +102,30 @@ class DivideCall(Call[DivideOptions]):
         if response is None:
             raise InternalError("the server ended the call without a result")
         profiles = {name: agent for name, agent in self.agents.items() if name not in self._private}
-        return Division(**_responses.division_fields(response), events=tuple(self._events), profiles=profiles)
+        transcript = self._transcript() if response.residue else None
+        fields = _responses.division_fields(response)
+        return Division(**fields, events=tuple(self._events), profiles=profiles, transcript=transcript)
+
+    @contextmanager
+    def typed_errors(self) -> Iterator[None]:
+        try:
+            with super().typed_errors():
+                yield
+        except KeyboardInterrupt as interrupt:
+            # It cannot become one of our errors, which `except Exception` would swallow.
+            interrupt.transcript = self._transcript()  # type: ignore[attr-defined]
+            raise
 
     def _error(self, failure: grpc.RpcError) -> EnvyFreeError:
         error = super()._error(failure)
-        if self._private:
-            error.transcript = _sound_part(dict(self._answers), error)
+        first_bad = int(error.metadata.get("query_id", 0)) if error.reason == "ORACLE_BAD_ANSWER" else 0
+        error.transcript = self._transcript(error.agent, first_bad)
         if error.reason == "ORACLE_FAILED":
             error.__cause__ = self._causes.get(error.agent or "")
         return error
 
-
-def _sound_part(answers: Mapping[int, Answered], error: EnvyFreeError) -> Transcript:
-    """A refused answer, and what its oracle said after it, would only break the resumed run too."""
-    first_bad = int(error.metadata.get("query_id", 0)) if error.reason == "ORACLE_BAD_ANSWER" else 0
-    return Transcript(
-        tuple(
-            entry for id_, entry in sorted(answers.items()) if not (0 < first_bad <= id_ and entry.agent == error.agent)
-        )
-    )
+    def _transcript(self, culprit: str | None = None, first_bad: int = 0) -> Transcript | None:
+        """A refused answer, and what its oracle said after it, would only break the resumed run too."""
+        answers = sorted(self._answers.copy().items())  # The oracles' thread may still be adding some.
+        sound = (entry for id_, entry in answers if not (0 < first_bad <= id_ and entry.agent == culprit))
+        return Transcript(tuple(sound)) if self._private else None

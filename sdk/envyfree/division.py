@@ -12,6 +12,7 @@ from envyfree.events import Event
 from envyfree.problem import Agents, Cake
 from envyfree.results import Certificate, Interval, Slot, Stats
 from envyfree.security import FilePath
+from envyfree.transcript import Transcript
 from envyfree.v1.division_service_pb2 import DivideResponse
 
 
@@ -31,6 +32,8 @@ class Division:
     """The run, if it was watched: with `on_event`, with oracles, or for a problem from a file."""
     profiles: Agents | None = field(default=None, compare=False)
     """The profiles that were sent, for drawing. They are not saved by `to_json`."""
+    transcript: Transcript | None = field(default=None, compare=False)
+    """For a partial result with oracles, their answers, from which `divide` can go on. Not saved by `to_json`."""
 
     def verify(self, agents: Agents, *, cake: Cake | None = None) -> None:
         """Recompute everything offline, and raise `VerificationError` unless the certificate is true.

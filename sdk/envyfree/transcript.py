@@ -1,5 +1,6 @@
 """The answers that a broken run had collected."""
 
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Self
@@ -48,9 +49,17 @@ class Transcript:
         return cls(entries_from_wire(proto_json.fill(wire.Transcript(), proto_json.loads(text))))
 
     def save(self, path: FilePath) -> None:
-        """A new file is readable by its owner only."""
-        Path(path).touch(mode=0o600)
-        Path(path).write_text(self.to_json() + "\n", encoding="utf-8")
+        """The file is readable by its owner only. An earlier one is replaced whole, so a failed write spoils none."""
+        target, text = Path(path), self.to_json() + "\n"
+        if target.exists() and not target.is_file():  # A pipe or a device must stay what it is.
+            target.write_text(text, encoding="utf-8")
+            return
+        target = target.resolve()
+        with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+            draft = Path(folder, target.name)
+            draft.touch(mode=0o600)
+            draft.write_text(text, encoding="utf-8")
+            draft.replace(target)
 
     @classmethod
     def load(cls, path: FilePath) -> Self:

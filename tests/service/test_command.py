@@ -1,14 +1,16 @@
 import json
 import os
 import pty
+import signal
 import subprocess
+import threading
 from contextlib import suppress
 
 import pytest
 
 import envyfree
 from tests.support.profiles import RecordingOracle
-from tests.support.servers import COMMAND, ENDLESS, ROOT, SMALL, run_command
+from tests.support.servers import COMMAND, ENDLESS, ROOT, SMALL, run_command, wait_until
 
 FIVE = ROOT / "examples" / "five_agents.json"
 
@@ -71,16 +73,39 @@ def test_files_are_written_even_if_nobody_reads_the_output(client, tmp_path):
     assert "Ana" in (tmp_path / "out.csv").read_text()
 
 
-def test_a_broken_run_is_saved_and_resumed(divide, tmp_path, stack):
-    oracle = RecordingOracle([1, 2, 3])
+def write_request_with(oracle, path, stack):
     request = json.loads(FIVE.read_text())
     request["agents"].append(
         {"name": "o", "remote": {"address": stack.enter_context(envyfree.serve_oracle(oracle)).address}}
     )
-    (tmp_path / "r.json").write_text(json.dumps(request))
-    assert "resume with --transcript" in divide("r.json", "--transcript", "t.json", "--max-queries", 45).stderr
-    assert json.loads(divide("r.json", "--transcript", "t.json", "--json").stdout)["stats"]["replayedQueries"] > 0
+    path.write_text(json.dumps(request))
+    return path
+
+
+@pytest.mark.parametrize("flags", [[], ["--allow-partial"]])
+def test_a_broken_or_partial_run_is_saved_and_resumed(divide, tmp_path, stack, flags):
+    oracle = RecordingOracle([1, 2, 3])
+    request = write_request_with(oracle, tmp_path / "r.json", stack)
+    assert "resume with --transcript" in divide(request, "--transcript", "t.json", "--max-queries", 45, *flags).stderr
+    assert (tmp_path / "t.json").stat().st_mode & 0o777 == 0o600
+    assert json.loads(divide(request, "--transcript", "t.json", "--json").stdout)["stats"]["replayedQueries"] > 0
     assert len(set(oracle.answered)) == len(oracle.answered)
+
+
+def test_ctrl_c_keeps_the_answers(client, tmp_path, stack):
+    released, trace = threading.Event(), tmp_path / "trace"
+    oracle = RecordingOracle([1, 2, 3], misbehave=lambda count, answer: released.wait(60) if count else answer)
+    request = write_request_with(oracle, tmp_path / "r.json", stack)
+    stack.callback(released.set)
+    command = [COMMAND, "divide", request, "--server", client.address, "--transcript", "t.json", "--trace", trace]
+    # A shell leaves SIGINT ignored for background jobs, and children inherit that unless it has a handler.
+    stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        wait_until(lambda: trace.exists() and trace.read_text())
+        process.send_signal(signal.SIGINT)
+        assert "resume with --transcript" in process.stderr.read()
+    assert process.returncode == 130
+    assert [entry.answer for entry in envyfree.Transcript.load(tmp_path / "t.json").entries] == ["6"]
 
 
 def test_a_long_run_shows_progress_on_a_terminal(client, tmp_path):

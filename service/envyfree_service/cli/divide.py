@@ -67,8 +67,15 @@ def run(flags: argparse.Namespace) -> int:
         try:
             division = resources.enter_context(_client(flags)).divide(problem, **options)
         except envyfree.EnvyFreeError as error:
-            _keep_answers(error, saved)
+            if error.transcript:
+                error.args = (f"{error}; {_keep_answers(error.transcript, saved)}",)
             raise
+        except KeyboardInterrupt as interrupt:
+            if transcript := getattr(interrupt, "transcript", None):
+                print(f"Interrupted; {_keep_answers(transcript, saved)}", file=sys.stderr)
+            raise
+    if division.transcript:
+        print(f"The result is partial; {_keep_answers(division.transcript, saved)}", file=sys.stderr)
     division.verify(problem)
 
     # Files first: a reader of standard output, such as `head`, may leave early.
@@ -112,12 +119,10 @@ def _check_destinations(flags: argparse.Namespace) -> None:
             raise envyfree.InvalidInputError(f"--{flag}: {getattr(flags, flag)} is a folder, or in none that exists")
 
 
-def _keep_answers(error: envyfree.EnvyFreeError, path: Path | None) -> None:
-    if not error.transcript:
-        return
+def _keep_answers(transcript: envyfree.Transcript, path: Path | None) -> str:
     if path is None:
         descriptor, name = tempfile.mkstemp(prefix="envyfree-transcript-", suffix=".json")
         os.close(descriptor)
         path = Path(name)
-    error.transcript.save(path)
-    error.args = (f"{error}; {len(error.transcript)} answers are saved, resume with --transcript {path}",)
+    transcript.save(path)
+    return f"{len(transcript)} answers are saved, resume with --transcript {path}"
