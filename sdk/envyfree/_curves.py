@@ -3,18 +3,15 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from envyfree._profiles import Profile, Span, read_agents, read_weights
 from envyfree._requests import divide_request
 from envyfree.axis import Axis
-from envyfree.problem import Agents, Cake, DivideOptions, Problem
+from envyfree.problem import Agents, Cake, DivideOptions, Problem, Weights
 from envyfree.results import Interval, KnownValue
-
-if TYPE_CHECKING:
-    from envyfree.division import Division
 
 
 class Curve:
@@ -54,10 +51,14 @@ class Reading(NamedTuple):
     weights: list[mpq] | None
 
 
-def read_curves(division: "Division", agents: Agents, cake: Cake | None = None) -> Reading:
-    """A file says what its cake is. Bare agents may have come with a `cake` argument, which the division repeats."""
-    stated = agents.options if isinstance(agents, Problem) else DivideOptions(cake=division.cake)
-    options = DivideOptions(cake=stated.get("cake") if cake is None else cake, weights=stated.get("weights"))
+def read_curves(
+    agents: Agents, claimed_cake: Cake | None, cake: Cake | None = None, weights: Weights | None = None
+) -> Reading:
+    """A file says what its cake is. Bare agents may have come with a `cake` argument, which the division claims."""
+    stated = agents.options if isinstance(agents, Problem) else DivideOptions(cake=claimed_cake)
+    options = DivideOptions(
+        cake=stated.get("cake") if cake is None else cake, weights=stated.get("weights") if weights is None else weights
+    )
     request = divide_request(agents, options, Axis())
     profiles, spans = read_agents(request.agents, request.cake)
     curves = {name: Curve(profile) for name, profile in zip(agents, profiles, strict=True) if profile}

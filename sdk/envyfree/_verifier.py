@@ -12,36 +12,44 @@ from envyfree._numbers import rounded_text
 from envyfree._profiles import Profile, Span
 from envyfree._text import quote
 from envyfree.errors import VerificationError
-from envyfree.problem import Agents, Cake
+from envyfree.problem import Agents, Cake, Weights
 from envyfree.results import Certificate, KnownValue
 
 if TYPE_CHECKING:
     from envyfree.division import Division
 
 
-def verify(division: "Division", agents: Agents, cake: Cake | None) -> None:
+def verify(
+    division: "Division", agents: Agents, cake: Cake | None, given_weights: Weights | None, strict: bool
+) -> None:
     certificate, names = division.certificate, set(agents)
     listings = [division.shares, certificate.totals, certificate.values, *certificate.values.values()]
     if any(set(listing) != names for listing in [*listings, certificate.weights or names]):
         raise VerificationError("the division does not name exactly these agents")
-    curves, spans, stated_weights = read_curves(division, agents, cake)
+    curves, spans, stated_weights = read_curves(agents, None if strict else division.cake, cake, given_weights)
     if list(spans) != exact_spans(division.cake):
         raise VerificationError("the division is of another cake")
     weights = {name: mpq(certificate.weights[name] if certificate.weights else 1) for name in agents}
     if min(weights.values()) <= 0 or (stated_weights and stated_weights != list(weights.values())):
         raise VerificationError("the certificate's weights are not the agents' weights")
+    if strict and not stated_weights and len(set(weights.values())) > 1:
+        raise VerificationError("the certificate has unequal weights, and none were given")
 
     shares = {name: exact_spans(share) for name, share in division.shares.items()}
     residue = exact_spans(division.residue)
     _check_partition(spans, [span for piece in [*shares.values(), residue] for span in piece])
     if certificate.complete == bool(residue):
         raise VerificationError("the certificate is wrong about whether the shares cover the cake")
+    if strict and residue:
+        raise VerificationError("the division is partial")
     ends = {point for piece in [*shares.values(), spans] for span in piece for point in span}
     if certificate.snap:
         edges = {point for span in spans for point in span}
         if any(point % mpq(certificate.snap) for point in ends - edges):
             raise VerificationError("a boundary is off the grid that the certificate states")
 
+    # Only an oracle's answers can be inexact, so among profiles a tolerance excuses nothing.
+    tolerance = mpq(certificate.tolerance if certificate.answers and not strict else 0)
     envies = []
     for name in agents:
         answers = certificate.answers.get(name)
@@ -49,8 +57,8 @@ def verify(division: "Division", agents: Agents, cake: Cake | None) -> None:
         values, total = _check_values(name, curve, shares, spans, certificate)
         envies.append(_largest_envy(name, values, total, weights))
         if answers and name in curves:  # An oracle's owner can hold the result against her true profile.
-            _check_answers(name, curve, curves[name], ends, mpq(certificate.tolerance) * total)
-    _check_envy(certificate, *max(envies))
+            _check_answers(name, curve, curves[name], ends, tolerance * total)
+    _check_envy(certificate, None if certificate.snap and not strict else tolerance, *max(envies))
     if certificate.prices:
         _check_prices(certificate, curves, shares, spans, weights)
 
@@ -104,10 +112,8 @@ def _largest_envy(name: str, values: Mapping[str, mpq], total: mpq, weights: Map
     return (best - values[name] / weights[name]) / (total or 1), name, envied
 
 
-def _check_envy(certificate: Certificate, envy: mpq, name: str, envied: str) -> None:
-    # Only an oracle's answers can be inexact, so among profiles a tolerance excuses nothing.
-    allowed = mpq(certificate.tolerance if certificate.answers else 0)
-    if envy > allowed and not certificate.snap:
+def _check_envy(certificate: Certificate, allowed: mpq | None, envy: mpq, name: str, envied: str) -> None:
+    if allowed is not None and envy > allowed:
         message = f"{quote(name)} envies {quote(envied)} by {rounded_text(envy)} of her value for the cake"
         raise VerificationError(message, agent=name)
     if envy != mpq(certificate.max_envy):

@@ -9,7 +9,7 @@ from envyfree import _explain, _responses, _verifier
 from envyfree._files import proto_json
 from envyfree.axis import Axis
 from envyfree.events import Event
-from envyfree.problem import Agents, Cake
+from envyfree.problem import Agents, Cake, Weights
 from envyfree.results import Certificate, Interval, Slot, Stats
 from envyfree.security import FilePath
 from envyfree.transcript import Transcript
@@ -35,12 +35,15 @@ class Division:
     transcript: Transcript | None = field(default=None, compare=False)
     """For a partial result with oracles, their answers, from which `divide` can go on. Not saved by `to_json`."""
 
-    def verify(self, agents: Agents, *, cake: Cake | None = None) -> None:
+    def verify(
+        self, agents: Agents, *, cake: Cake | None = None, weights: Weights | None = None, strict: bool = False
+    ) -> None:
         """Recompute everything offline, and raise `VerificationError` unless the certificate is true.
 
-        No oracle is asked: her values are checked against her answers in the certificate.
+        No oracle is asked: her values are checked against her answers in the certificate. With `strict`, the
+        division must also be complete and have no envy at all, on your cake and weights and not on those it claims.
         """
-        _verifier.verify(self, agents, cake)
+        _verifier.verify(self, agents, cake, weights, strict)
 
     def in_order(self) -> list[tuple[str, Interval]]:
         """Every interval with its owner, from left to right."""

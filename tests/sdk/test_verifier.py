@@ -83,6 +83,38 @@ def test_a_division_of_part_of_the_cake_does_not_pass_for_the_whole(client):
         half.verify(envyfree.Problem(agents))
 
 
+@pytest.mark.parametrize(
+    ("terms", "complaint"),
+    [
+        ({"snap": 1}, "envies"),
+        ({"method": "nash", "weights": [9, 1, 1, 1, 1]}, "unequal weights"),
+        ({"max_queries": 1, "allow_partial": True}, "partial"),
+        ({"cake": (0, "1/2")}, "another cake"),
+    ],
+)
+def test_a_strict_check_takes_no_terms_from_the_result(client, division, terms, complaint):
+    division.verify(AGENTS, strict=True)
+    on_other_terms = client.divide(AGENTS, **terms)
+    on_other_terms.verify(AGENTS)
+    with pytest.raises(VerificationError, match=complaint):
+        on_other_terms.verify(AGENTS, strict=True)
+
+
+def test_a_strict_check_holds_a_result_to_the_terms_that_it_is_given(client):
+    terms = {"cake": (0, 2), "weights": [9, 1, 1, 1, 1]}
+    division = client.divide(AGENTS, method="nash", **terms)
+    division.verify(AGENTS, strict=True, **terms)
+    with pytest.raises(VerificationError, match="not the agents' weights"):
+        division.verify(AGENTS, weights=[1, 9, 1, 1, 1])
+
+
+def test_a_strict_check_lets_no_tolerance_excuse_answers_put_in_an_agents_mouth(client):
+    forged = client.divide({**AGENTS, "a0": TableOracle(AGENTS["a1"])}, tolerance=0.9)
+    forged.verify(AGENTS)
+    with pytest.raises(VerificationError, match="do not agree"):
+        forged.verify(AGENTS, strict=True)
+
+
 def test_envy_free_but_not_optimal_is_caught_at_the_optimal_prices(division, nash):
     nash.verify(AGENTS)
     with pytest.raises(VerificationError, match="not optimal"):

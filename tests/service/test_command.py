@@ -36,6 +36,14 @@ def test_a_saved_result_verifies_until_it_is_edited(divide, tmp_path):
     assert "gap" in command.stderr
 
 
+def test_a_strict_check_fails_on_the_envy_that_snapping_caused(divide, tmp_path):
+    (result := tmp_path / "result.json").write_text(divide(FIVE, "--json", "--snap", "1000").stdout)
+    assert "causes envy" in run_command("verify", FIVE, result).stdout
+    command = run_command("verify", FIVE, result, "--strict")
+    assert (command.returncode, command.stdout) == (1, "")
+    assert "envies" in command.stderr
+
+
 def test_names_stay_text_in_the_terminal(divide, tmp_path):
     names = ["[red]", "[/bold]", ":smile:", "<b>Ann</b>", "\x1b[2J"]
     output = divide(

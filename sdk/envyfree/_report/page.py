@@ -84,7 +84,7 @@ def _picture(division: "Division") -> dict[str, Any]:
     scale = geometry.Scale(exact_spans(division.cake), _PLOT_WIDTH)
     curves = {name: Curve.through(answers) for name, answers in certificate.answers.items()}
     if division.profiles:
-        curves |= read_curves(division, division.profiles).curves
+        curves |= read_curves(division.profiles, division.cake).curves
     row_height = max(24, min(72, 440 // len(division.shares)))
     agents = []
     for index, (name, share) in enumerate(division.shares.items()):
