@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 STUBS ?= sdk
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# The tests start hundreds of processes, so modules are compiled once, on first use.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint stubs lock bench soak image
 
@@ -46,5 +48,5 @@ $(BIN)/python:
 EXTRAS_dev := [dev]
 EXTRAS_bench := [bench]
 .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".$(EXTRAS_$*)"
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable ".$(EXTRAS_$*)"
 	touch $@
