@@ -127,6 +127,19 @@ def test_code_pages_are_guessed_with_a_warning_or_named(read, encoding, names):
         assert list(read(data, encoding=encoding)) == names.split()
 
 
+def test_the_labels_need_not_come_first(read):
+    clean = meaning(read("day,Ana,Bo\nMon,1,2\nTue,7,5\n"))
+    assert meaning(read("Ana,day,Bo\n1,Mon,2\n7,Tue,5\n")) == clean
+    assert meaning(read("Mon,Tue,Name\n1,7,Ana\n2,5,Bo\n")) == clean
+    with pytest.raises(envyfree.InvalidInputError, match="'Ana' may be an agent"):
+        read("Ana,Bo,Cy\n1,2,high\n7,5,low\n")
+
+
+def test_dates_that_lost_their_format_get_a_warning(read):
+    with pytest.warns(EnvyFreeWarning, match="row 2, column A.*day numbers"):
+        assert read("start,end,Ana\n46450.5,46451,1\n").axis.kind == "number"
+
+
 def test_empty_cells_get_one_warning(read):
     with pytest.warns(EnvyFreeWarning, match="3 empty cells.*row 2, column C") as caught:
         assert read("day,Ana,Bo\nMon,1\nTue,,\nWed,2,5\n")["Bo"].values == (0, 0, 5)

@@ -46,6 +46,7 @@ def find_table(grid: Rows, rows: str | None) -> Rows:
     if len(table) < 2 or len(used) < 2:
         raise InvalidInputError("the file needs a header, at least one row under it, and at least two columns")
 
+    table = _labels_first(table)
     header = table[0]
     if rows == "agents" or (rows is None and _AGENT.fullmatch(header[0].text) and not position_columns(header)):
         return [list(column) for column in zip(*table, strict=True)]
@@ -55,6 +56,18 @@ def find_table(grid: Rows, rows: str | None) -> Rows:
     if rows is None and not position_columns(header) and _lacks_labels(header[0], [row[0] for row in table[1:]]):
         raise header[0].bad("may be an agent; add a first column of labels, or use --rows segments if this is one")
     return table
+
+
+def _labels_first(table: Rows) -> Rows:
+    """If the first column holds figures, a lone column of text elsewhere has the labels, provided its title agrees."""
+    header, *body = table
+    if position_columns(header) or not _lacks_labels(header[0], [row[0] for row in body]):
+        return table
+    texts = [at for at in range(len(header)) if all(row[at].text and not is_number(row[at]) for row in body)]
+    if len(texts) != 1 or not any(word.fullmatch(header[texts[0]].text) for word in (_LABEL, _AGENT)):
+        return table
+    (at,) = texts
+    return [[row[at], *row[:at], *row[at + 1 :]] for row in table]
 
 
 def _lacks_labels(title: Cell, cells: Sequence[Cell]) -> bool:

@@ -18,6 +18,7 @@ Segment: TypeAlias = tuple[Fraction, Fraction]
 
 _CLOCK = re.compile(r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:\.\d{1,9})?))?|h)?\s*(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?(?:(?:T|,?\s+)(.+))?", re.IGNORECASE)
+_DAY_NUMBERS = range(43_831, 54_789)  # How spreadsheets store the years 2020 to 2049.
 
 
 def read_segments(
@@ -29,6 +30,9 @@ def read_segments(
             raise cell.error("a start or an end is missing")
     if is_number(cells[0]):
         segments, axis = [(read_number(start, mark), read_number(end, mark)) for start, end in ends], Axis()
+        if all(int(position) in _DAY_NUMBERS for segment in segments for position in segment):
+            advice = "if they are dates, format them as such and save again"
+            warn(f"{cells[0].place}: the starts and ends look like day numbers, but were read as plain ones; {advice}")
     elif _clock(cells[0].text) is not None:
         segments, axis = (
             _around_the_clock([(_read_clock(start), _read_clock(end)) for start, end in ends]),
