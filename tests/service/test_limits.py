@@ -92,8 +92,7 @@ def test_a_long_request_keeps_its_oracles_and_its_limits(client, stack):
 
 def test_large_calls_share_a_limit_that_spares_small_ones(serve, stack):
     server = serve(max_held_bytes=500_000, workers=2)
-    client, large = server.connect(), {"a": [10**100] * 3000}
-    client.divide(large).verify(large)
+    client, large = server.connect(), {"a": [10**100] * 6000}
     request = divide_request(ENDLESS["agents"], ENDLESS, envyfree.Axis("label", ("x" * 300_000,)))
     holder = stub_for(server.address, stack).Divide.future(request)
     wait_until(lambda: server.log("core"))
@@ -102,7 +101,7 @@ def test_large_calls_share_a_limit_that_spares_small_ones(serve, stack):
     client.divide(SMALL).verify(SMALL)
     holder.cancel()
     wait_until(lambda: server.log("call", code="CANCELLED"))
-    client.divide(large).verify(large)
+    client.divide(large).verify(large)  # Alone, it may pass the limit.
 
 
 def test_a_result_past_grpcs_default_size_arrives(client):
