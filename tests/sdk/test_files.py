@@ -135,6 +135,10 @@ def test_the_labels_need_not_come_first(read):
         read("Ana,Bo,Cy\n1,2,high\n7,5,low\n")
 
 
+def test_labels_that_look_like_broken_numbers_stay_labels(read):
+    assert read("shift,Ana,Bo\n1/0,1,2\n1/1,7,5\n", rows="segments").axis.labels == ("1/0", "1/1")
+
+
 def test_dates_that_lost_their_format_get_a_warning(read):
     with pytest.warns(EnvyFreeWarning, match="row 2, column A.*day numbers"):
         assert read("start,end,Ana\n46450.5,46451,1\n").axis.kind == "number"

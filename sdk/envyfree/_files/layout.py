@@ -61,12 +61,15 @@ def find_table(grid: Rows, rows: str | None) -> Rows:
 def _labels_first(table: Rows) -> Rows:
     """If the first column holds figures, a lone column of text elsewhere has the labels, provided its title agrees."""
     header, *body = table
-    if position_columns(header) or not _lacks_labels(header[0], [row[0] for row in body]):
+    if position_columns(header):
         return table
     texts = [at for at in range(len(header)) if all(row[at].text and not is_number(row[at]) for row in body)]
-    if len(texts) != 1 or not any(word.fullmatch(header[texts[0]].text) for word in (_LABEL, _AGENT)):
+    if len(texts) != 1 or texts == [0]:
         return table
     (at,) = texts
+    titled = any(word.fullmatch(header[at].text) for word in (_LABEL, _AGENT))
+    if not (titled and _lacks_labels(header[0], [row[0] for row in body])):
+        return table
     return [[row[at], *row[:at], *row[at + 1 :]] for row in table]
 
 
