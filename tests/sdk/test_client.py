@@ -11,7 +11,7 @@ import pytest
 import envyfree
 from benchmarks.reference import TableOracle
 from envyfree import Division, Slopes, Steps
-from tests.support.servers import ENDLESS, ROOT, SMALL
+from tests.support.servers import ENDLESS, SMALL
 
 
 @pytest.mark.parametrize("method", ["main", "nash"])
@@ -120,15 +120,3 @@ def test_importing_the_sdk_is_light():
     listing = subprocess.check_output([sys.executable, "-c", "import envyfree, sys; print(*sys.modules)"], text=True)
     heavy = "envyfree_protocol envyfree_service numpy scipy openpyxl dateutil chardet jinja2 rich"
     assert not set(heavy.split()) & set(listing.split())
-
-
-@pytest.mark.parametrize("name", ["main", "nash", "snapped"])
-def test_stored_results_still_open_and_verify(name):
-    stored = ROOT / "tests" / "stored"
-    Division.from_json((stored / f"{name}.json").read_text()).verify(envyfree.load(stored / "request.json"))
-
-
-def test_a_stored_transcript_still_opens_and_is_used(client):
-    transcript = envyfree.Transcript.load(ROOT / "tests" / "stored" / "transcript.json")
-    division = client.divide({name: TableOracle(row) for name, row in SMALL.items()}, transcript=transcript)
-    assert division.stats.replayed_queries == len(transcript) > 0

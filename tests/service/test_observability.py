@@ -1,8 +1,6 @@
 import json
-from urllib.request import ProxyHandler, build_opener
 
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
 import envyfree
 from benchmarks.families import named, table
@@ -62,9 +60,7 @@ def test_the_readable_log_escapes_names(tmp_path, capfd):
 
 def test_metrics_count_what_ran(server):
     def samples():
-        text = build_opener(ProxyHandler({})).open(f"http://{server.listening['metrics_address']}/metrics").read()
-        found = (sample for family in text_string_to_metric_families(text.decode()) for sample in family.samples)
-        return {(sample.name, *sample.labels.values()): sample.value for sample in found}
+        return {(name, *labels.values()): value for name, labels, value in server.samples()}
 
     before = samples()
     division = server.connect().divide(

@@ -6,10 +6,12 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import grpc
 import psutil
 from google.rpc import error_details_pb2, status_pb2
+from prometheus_client.parser import text_string_to_metric_families
 
 import envyfree
 from benchmarks.families import named, table
@@ -91,3 +93,9 @@ class Server:
         lines = map(json.loads, self.log_path.read_text().split("\n")[:-1])
         wanted = {**fields, "event": event} if event else fields
         return [line for line in lines if all(line.get(key) == value for key, value in wanted.items())]
+
+    def samples(self):
+        """Each of our metrics as its name, labels and value."""
+        text = build_opener(ProxyHandler({})).open(f"http://{self.listening['metrics_address']}/metrics").read()
+        found = (sample for family in text_string_to_metric_families(text.decode()) for sample in family.samples)
+        return [sample[:3] for sample in found if sample.name.startswith("envyfree_")]

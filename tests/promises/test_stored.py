@@ -1,0 +1,55 @@
+"""What a release wrote opens whole. `NAME.*result.json` is a result for the request or table called NAME."""
+
+import json
+
+import pytest
+
+import envyfree
+from benchmarks.families import named, table
+from benchmarks.reference import TableOracle
+from tests.support.servers import ROOT, SMALL
+
+STORED = ROOT / "tests" / "stored" / "641369b"
+RESULTS = sorted(STORED.glob("*.result.json"))
+
+
+def source_of(result):
+    return next(
+        filter(lambda path: path.exists(), (STORED / f"{result.name.split('.')[0]}.{e}" for e in ("json", "csv")))
+    )
+
+
+def leaves(data, path=()):
+    if isinstance(data, dict | list):
+        for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from leaves(value, (*path, key))
+    else:
+        yield path, data
+
+
+@pytest.mark.parametrize("path", RESULTS, ids=lambda path: path.name)
+def test_a_result_opens_with_nothing_lost_and_verifies(path):
+    division = envyfree.Division.from_json(path.read_text())
+    division.verify(envyfree.load(source_of(path)))
+    assert not set(leaves(json.loads(path.read_text()))) - set(leaves(json.loads(division.to_json())))
+
+
+@pytest.mark.parametrize("path", sorted({source_of(result) for result in RESULTS}), ids=lambda path: path.name)
+def test_a_request_still_runs(client, path):
+    problem = envyfree.load(path)
+    client.divide(problem).verify(problem)
+
+
+@pytest.mark.parametrize(
+    ("name", "agents"),
+    [
+        ("oracles", {name: TableOracle(row) for name, row in SMALL.items()}),
+        (
+            "mixed",
+            {a: row if a in ("a0", "a4") else TableOracle(row) for a, row in named(table("random", 8, 11)).items()},
+        ),
+    ],
+)
+def test_a_transcript_resumes_with_every_answer_used(client, name, agents):
+    transcript = envyfree.Transcript.load(STORED / f"{name}.transcript.json")
+    assert client.divide(agents, transcript=transcript).stats.replayed_queries == len(transcript) > 0
