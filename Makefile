@@ -12,7 +12,7 @@ demo: .venv/.runtime
 	mkdir -p build
 	$(BIN)/envyfree divide examples/telescope.csv --snap 15min --report build/telescope.html
 
-test: lint
+test: lint .venv/oldest/.ready
 	$(BIN)/pytest -q -n 2 --cov
 
 lint: .venv/.dev
@@ -20,11 +20,12 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --strict benchmarks examples
+	$(BIN)/lint-imports --no-logo --no-cache
 	$(BIN)/buf lint
 	$(BIN)/hadolint deploy/Dockerfile
 
-stubs: .venv/.dev
-	$(BIN)/python -m grpc_tools.protoc -I proto --python_out=$(STUBS) --grpc_python_out=$(STUBS) \
+stubs: .venv/.dev .venv/oldest/.ready
+	.venv/oldest/bin/python -m grpc_tools.protoc -I proto --python_out=$(STUBS) --grpc_python_out=$(STUBS) \
 		--mypy_out=quiet:$(STUBS) --mypy_grpc_out=quiet:$(STUBS) proto/envyfree/v1/*.proto
 
 bench: .venv/.bench
@@ -44,6 +45,12 @@ lock:
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+
+# Stubs load on the protobuf that made them and on every later one, so the oldest that we support makes them.
+.venv/oldest/.ready: | $(BIN)/python
+	$(PYTHON) -m venv --without-pip .venv/oldest
+	$(BIN)/pip --python .venv/oldest/bin/python install --quiet --no-compile grpcio-tools==1.71.0 grpcio==1.71.0 protobuf==5.29.1
+	touch $@
 
 EXTRAS_dev := [dev]
 EXTRAS_bench := [bench]

@@ -9,11 +9,11 @@ from typing import Any
 from gmpy2 import mpq
 
 from benchmarks.families import Table
+from envyfree_protocol.cake.valuations import Steps
 from envyfree_protocol.events import Event
 from envyfree_protocol.problem import Outcome, Problem
 from envyfree_protocol.queries import Ask, Eval
 from envyfree_protocol.solve import solve
-from envyfree_protocol.valuations import Steps
 
 CUT_RULES = ("leftmost", "rightmost", "random")
 

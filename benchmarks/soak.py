@@ -15,7 +15,7 @@ from benchmarks.families import FAMILIES, table
 from benchmarks.measuring import print_table
 from benchmarks.reference import CUT_RULES, fault, solve_table
 from envyfree_protocol import events
-from envyfree_protocol.call import Schedule
+from envyfree_protocol.run import Schedule
 
 BRANCHES = (
     "handout",

@@ -5,6 +5,7 @@ ARG BASE_IMAGE=python:3.11-slim-bookworm
 FROM ${BASE_IMAGE} AS build
 WORKDIR /source
 COPY pyproject.toml constraints.txt README.md ./
+COPY compat compat
 COPY protocol protocol
 COPY sdk sdk
 COPY service service

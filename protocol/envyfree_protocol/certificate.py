@@ -7,10 +7,10 @@ from operator import itemgetter
 
 from gmpy2 import mpq
 
-from envyfree_protocol.answers import AnswerTable
+from envyfree_protocol.asking.answers import AnswerTable
+from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece, union
+from envyfree_protocol.cake.valuations import Profile, Steps, cell_of
 from envyfree_protocol.errors import InvariantViolation
-from envyfree_protocol.pieces import ONE, ZERO, Interval, Piece, union
-from envyfree_protocol.valuations import Profile, Steps, cell_of
 
 
 @dataclass(frozen=True)

@@ -25,3 +25,12 @@ class BadAnswer(Exception):
 
 class InvariantViolation(Exception):
     """A guarantee of the protocol failed: a bug of ours, never the input's fault. The text holds no values."""
+
+
+class Unsuited(ValueError):
+    """The method cannot take the problem. `field` is the part at fault, or "agent" for that agent's valuation."""
+
+    def __init__(self, field: str, agent: int | None, problem: str) -> None:
+        super().__init__(problem)
+        self.field = field
+        self.agent = agent

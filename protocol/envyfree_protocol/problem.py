@@ -1,16 +1,16 @@
 """A validated problem, and what comes of it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from gmpy2 import mpq
 
-from envyfree_protocol.call import Schedule
+from envyfree_protocol.cake.pieces import ZERO, Interval, Piece
+from envyfree_protocol.cake.valuations import Profile
 from envyfree_protocol.certificate import Certificate
 from envyfree_protocol.errors import Interrupted
-from envyfree_protocol.pieces import ZERO, Piece
-from envyfree_protocol.valuations import Profile
+from envyfree_protocol.run import Schedule
 
 
 class Method(StrEnum):
@@ -48,3 +48,11 @@ class Outcome:
     core_runs: int
     interruption: Interrupted | None
     """Why there is a residue."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a method hands back, for `solve` to snap, appraise and check."""
+
+    shares: list[Piece]
+    prices: list[tuple[Interval, mpq]] = field(default_factory=list)

@@ -2,7 +2,6 @@
 
 from envyfree import aio, events
 from envyfree._files.loading import load
-from envyfree._numbers import Number
 from envyfree.agents import Agent, Oracle, Remote, Slopes, Steps
 from envyfree.axis import Axis
 from envyfree.client import Client, connect, local
@@ -15,6 +14,7 @@ from envyfree.errors import (
     InternalError,
     InvalidInputError,
     LimitExceededError,
+    MissingExtraError,
     OracleError,
     PermissionDeniedError,
     UnauthenticatedError,
@@ -28,6 +28,7 @@ from envyfree.results import Certificate, Interval, Slot, Stats, Verdict
 from envyfree.security import Tls
 from envyfree.serving import OracleServer, serve_oracle
 from envyfree.transcript import Transcript
+from envyfree.wire.numbers import Number
 
 __all__ = [
     "Agent",
@@ -45,6 +46,7 @@ __all__ = [
     "Interval",
     "InvalidInputError",
     "LimitExceededError",
+    "MissingExtraError",
     "Number",
     "Oracle",
     "OracleError",

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Protocol, TypeAlias
 
-from envyfree._numbers import Number
 from envyfree.security import Tls
+from envyfree.wire.numbers import Number
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,15 @@ import asyncio
 import inspect
 from collections.abc import AsyncIterator, Iterable, Mapping
 from contextlib import asynccontextmanager
-from typing import Self, Unpack
+from typing import Any, Self, Unpack
 
 import grpc
 
-from envyfree._calls import Call, DivideCall
-from envyfree._channel import DEFAULT_TIMEOUT, open_channel
-from envyfree._local import LocalServer
-from envyfree._numbers import Number
-from envyfree._requests import verify_request
-from envyfree._responses import verdict_from_wire
+from envyfree._client.calls import ClientCall, DivideCall
+from envyfree._client.channel import DEFAULT_TIMEOUT, Target
+from envyfree._client.local import LocalServer
+from envyfree._messages.requests import verify_request
+from envyfree._messages.responses import verdict_from_wire
 from envyfree.agents import Oracle
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError
@@ -24,6 +23,7 @@ from envyfree.serving import OracleServer
 from envyfree.v1 import division_service_pb2 as wire
 from envyfree.v1.division_service_pb2_grpc import DivisionServiceStub
 from envyfree.v1.oracle_service_pb2 import AnswerRequest
+from envyfree.wire.numbers import Number
 
 __all__ = ["Client", "connect", "local", "serve_oracle"]
 
@@ -34,25 +34,19 @@ class Client:
     def __init__(self, address: str, tls: Tls | bool, token: str | None, timeout: float) -> None:
         self.address = address
         self._defaults = (token, timeout)
-        self._channel: grpc.aio.Channel = open_channel(grpc.aio, address, tls)
-        self._stub = DivisionServiceStub(self._channel)
+        self._target = Target(address, tls)
+        # A gRPC channel belongs to the loop that opened it, so each loop gets its own on first use.
+        self._channels: dict[asyncio.AbstractEventLoop, tuple[grpc.aio.Channel, Any]] = {}
         self._closed = False
 
     async def divide(self, agents: Agents | FilePath, **options: Unpack[DivideOptions]) -> Division:
         call = DivideCall(agents, options, *self._defaults)
-        self._check_open()
         with call.typed_errors():
-            if call.oracles:
-                return await self._converse(call)
-            if not call.watched:
-                return call.division(await self._stub.Divide(call.request, **call.keywords))
-            stream = self._stub.WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
-            try:
-                async for message in stream:
-                    await _finish(call.receive(message))
-            finally:
-                stream.cancel()
-            return call.division()
+            while True:
+                try:
+                    return await self._attempt(call)
+                except grpc.RpcError as failure:
+                    await asyncio.sleep(call.pause_before_retry(failure))
 
     async def verify(
         self,
@@ -60,15 +54,15 @@ class Client:
         shares: Mapping[str, Iterable[Iterable[Number]]],
         **options: Unpack[CallOptions],
     ) -> Verdict:
-        call = Call(agents, options, *self._defaults)
-        self._check_open()
+        call = ClientCall(agents, options, *self._defaults)
         with call.typed_errors():
             request = verify_request(call.agents, shares, call.options)
-            return verdict_from_wire(await self._stub.Verify(request, **call.keywords))
+            return verdict_from_wire(await (await self._open()).Verify(request, **call.keywords))
 
     async def close(self) -> None:
         self._closed = True
-        await self._channel.close(None)
+        for loop in list(self._channels):
+            await self._close_channel(loop)
 
     async def __aenter__(self) -> Self:
         return self
@@ -76,9 +70,34 @@ class Client:
     async def __aexit__(self, *exception: object) -> None:
         await self.close()
 
-    def _check_open(self) -> None:
+    async def _open(self) -> Any:
         if self._closed:
             raise EnvyFreeError("the client is closed")
+        loop = asyncio.get_running_loop()
+        if loop not in self._channels:
+            channel = self._target.open(grpc.aio)
+            self._channels[loop] = channel, DivisionServiceStub(channel)
+            for ended in [other for other in list(self._channels) if other.is_closed()]:
+                await self._close_channel(ended)
+        return self._channels[loop][1]
+
+    async def _close_channel(self, loop: asyncio.AbstractEventLoop) -> None:
+        if opened := self._channels.pop(loop, None):
+            await opened[0].close(None)
+
+    async def _attempt(self, call: DivideCall) -> Division:
+        if call.oracles:
+            return await self._converse(call)
+        stub = await self._open()
+        if not call.watched:
+            return call.division(await stub.Divide(call.request, **call.keywords))
+        stream = stub.WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
+        try:
+            async for message in stream:
+                await _finish(call.receive(message))
+        finally:
+            stream.cancel()
+        return call.division()
 
     async def _converse(self, call: DivideCall) -> Division:
         outgoing: asyncio.Queue[wire.DivideInteractivelyRequest | None] = asyncio.Queue()
@@ -92,7 +111,7 @@ class Client:
         async def reply(batch: AnswerRequest) -> None:
             outgoing.put_nowait(await call.answer(batch))
 
-        stream = self._stub.DivideInteractively(requests(), **call.keywords)
+        stream = (await self._open()).DivideInteractively(requests(), **call.keywords)
         try:
             async for message in stream:
                 if message.HasField("queries"):
@@ -119,7 +138,7 @@ def connect(
     token: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
 ) -> Client:
-    """As `envyfree.connect`. Call it inside the loop that will use it."""
+    """As `envyfree.connect`. The client may be made anywhere, and used from any loop."""
     return Client(address, tls, token, timeout)
 
 

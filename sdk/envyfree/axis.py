@@ -7,7 +7,8 @@ from datetime import datetime, time, timedelta, timezone
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from envyfree._numbers import Number, invalid, rounded_text, to_fraction, to_text
+from envyfree.v1 import core_pb2
+from envyfree.wire.numbers import Number, invalid, rounded_text, to_fraction, to_text
 
 Position: TypeAlias = Fraction | time | datetime | str
 
@@ -88,3 +89,24 @@ class Axis:
 
 
 NUMBERS = Axis()
+
+
+def axis_to_wire(axis: Axis) -> core_pb2.Axis | None:
+    if axis.kind == "number":
+        return None
+    offset = None if axis.utc_offset is None else int(axis.utc_offset.total_seconds())
+    kind = core_pb2.AxisKind.Value(f"AXIS_KIND_{axis.kind.upper()}")
+    return core_pb2.Axis(kind=kind, labels=axis.labels, utc_offset_seconds=offset)
+
+
+def axis_from_wire(axis: core_pb2.Axis) -> Axis:
+    if axis.kind == core_pb2.AXIS_KIND_LABEL:
+        if not axis.labels:
+            raise invalid("axis.labels", None, "is empty")
+        return Axis("label", tuple(axis.labels))
+    if axis.kind == core_pb2.AXIS_KIND_DATE:
+        if abs(axis.utc_offset_seconds) >= DAY:
+            raise invalid("axis.utc_offset_seconds", None, "is a day or more")
+        offset = timedelta(seconds=axis.utc_offset_seconds) if axis.HasField("utc_offset_seconds") else None
+        return Axis("date", utc_offset=offset)
+    return Axis("clock") if axis.kind == core_pb2.AXIS_KIND_CLOCK else NUMBERS

@@ -2,19 +2,20 @@
 
 import asyncio
 import queue
+import time
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from typing import Self, Unpack
 
 import grpc
 
-from envyfree._answering import background_loop
-from envyfree._calls import Call, DivideCall
-from envyfree._channel import DEFAULT_TIMEOUT, open_channel
-from envyfree._local import LocalServer
-from envyfree._numbers import Number
-from envyfree._requests import verify_request
-from envyfree._responses import verdict_from_wire
+from envyfree._client.answering import background_loop
+from envyfree._client.calls import ClientCall, DivideCall
+from envyfree._client.channel import DEFAULT_TIMEOUT, Target
+from envyfree._client.local import LocalServer
+from envyfree._client.monkey import require_threads
+from envyfree._messages.requests import verify_request
+from envyfree._messages.responses import verdict_from_wire
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError
 from envyfree.problem import Agents, CallOptions, DivideOptions
@@ -23,6 +24,7 @@ from envyfree.security import FilePath, Tls
 from envyfree.v1 import division_service_pb2 as wire
 from envyfree.v1.division_service_pb2_grpc import DivisionServiceStub
 from envyfree.v1.oracle_service_pb2 import AnswerRequest
+from envyfree.wire.numbers import Number
 
 
 class Client:
@@ -31,7 +33,7 @@ class Client:
     def __init__(self, address: str, tls: Tls | bool, token: str | None, timeout: float) -> None:
         self.address = address
         self._defaults = (token, timeout)
-        channel: grpc.Channel = open_channel(grpc, address, tls)
+        channel: grpc.Channel = Target(address, tls).open(grpc)
         self._stub: DivisionServiceStub | None = DivisionServiceStub(channel)
         self._resources = ExitStack()
         self._resources.callback(channel.close)
@@ -40,17 +42,11 @@ class Client:
         """Divide the cake among `agents`: a mapping from names to `Agent`s, or the path of a file for `load`."""
         call = DivideCall(agents, options, *self._defaults)
         with call.typed_errors():
-            if call.oracles:
-                return self._converse(call)
-            if not call.watched:
-                return call.division(self._open().Divide(call.request, **call.keywords))
-            stream = self._open().WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
-            try:
-                for message in stream:
-                    call.receive(message)
-            finally:
-                stream.cancel()
-            return call.division()
+            while True:
+                try:
+                    return self._attempt(call)
+                except grpc.RpcError as failure:
+                    time.sleep(call.pause_before_retry(failure))
 
     def verify(
         self,
@@ -59,7 +55,7 @@ class Client:
         **options: Unpack[CallOptions],
     ) -> Verdict:
         """Have the server judge anyone's allocation against profiles."""
-        call = Call(agents, options, *self._defaults)
+        call = ClientCall(agents, options, *self._defaults)
         with call.typed_errors():
             request = verify_request(call.agents, shares, call.options)
             return verdict_from_wire(self._open().Verify(request, **call.keywords))
@@ -79,7 +75,21 @@ class Client:
             raise EnvyFreeError("the client is closed")
         return self._stub
 
+    def _attempt(self, call: DivideCall) -> Division:
+        if call.oracles:
+            return self._converse(call)
+        if not call.watched:
+            return call.division(self._open().Divide(call.request, **call.keywords))
+        stream = self._open().WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
+        try:
+            for message in stream:
+                call.receive(message)
+        finally:
+            stream.cancel()
+        return call.division()
+
     def _converse(self, call: DivideCall) -> Division:
+        require_threads("a call with oracles")
         outgoing: queue.SimpleQueue[wire.DivideInteractivelyRequest | None] = queue.SimpleQueue()
         outgoing.put(wire.DivideInteractivelyRequest(request=call.request))
 

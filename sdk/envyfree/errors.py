@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, ClassVar
 
 if TYPE_CHECKING:
-    from envyfree.transcript import Transcript
+    from envyfree._forward import Transcript
 
 
 class EnvyFreeError(Exception):
@@ -93,6 +93,10 @@ class InternalError(EnvyFreeError):
 
 class VerificationError(EnvyFreeError):
     """A division is not what its certificate says."""
+
+
+class MissingExtraError(EnvyFreeError, ImportError):
+    """A feature needs a part of envyfree that is not installed. The message names it."""
 
 
 class EnvyFreeWarning(UserWarning):

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from envyfree._numbers import Number, to_fraction, to_text
+from envyfree._extras import extra
+from envyfree.wire.numbers import Number, to_fraction, to_text
 
 _PANELS = 512  # Adaptive quadrature can step over a narrow peak, so it is only ever given a short stretch.
 
@@ -14,7 +15,8 @@ class FunctionOracle:
     """Make one with `from_cumulative` or `from_density`."""
 
     def __init__(self, cumulative: Callable[[float], float], start: float, end: float) -> None:
-        from scipy.optimize import brentq  # Slow to import, and needed by nothing else.
+        with extra("functions", "an oracle made from a function"):
+            from scipy.optimize import brentq  # Slow to import, and needed by nothing else.
 
         self._cumulative, self._end = cumulative, end
         self._root = brentq
@@ -40,7 +42,8 @@ def from_cumulative(cumulative: Callable[[float], float], cake: tuple[Number, Nu
 
 def from_density(density: Callable[[float], float], cake: tuple[Number, Number] = (0, 1)) -> FunctionOracle:
     """An oracle to whom [a, b] is worth the integral of `density` over it."""
-    from scipy.integrate import quad
+    with extra("functions", "an oracle made from a function"):
+        from scipy.integrate import quad
 
     def integral(left: float, right: float) -> float:
         return float(quad(density, left, right, epsabs=0, epsrel=1e-13, limit=100, full_output=True)[0])

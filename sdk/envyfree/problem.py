@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Literal, TypeAlias, TypedDict
 
-from envyfree._numbers import Number
 from envyfree.agents import Agent
 from envyfree.axis import Axis
 from envyfree.events import Event
 from envyfree.transcript import Transcript
+from envyfree.wire.numbers import Number
 
 Agents: TypeAlias = Mapping[str, object]
 """Each value is an `Agent`. It is not declared so, because mypy infers `object` for a dict that mixes their kinds."""

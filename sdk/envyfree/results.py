@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from envyfree._numbers import exact_text, rounded_text
 from envyfree.axis import Position
+from envyfree.wire.numbers import exact_text, rounded_text, safe_repr
 
 _Value = TypeVar("_Value")
 
@@ -27,7 +27,11 @@ class ByAgent(Mapping[str, _Value]):
         return len(self._entries)
 
     def __repr__(self) -> str:
-        return repr(self._entries)
+        return "{" + ", ".join(f"{name!r}: {safe_repr(value)}" for name, value in self._entries.items()) + "}"
+
+
+def _tuple_repr(entry: NamedTuple) -> str:
+    return f"{type(entry).__name__}({', '.join(f'{k}={safe_repr(v)}' for k, v in entry._asdict().items())})"
 
 
 class Interval(NamedTuple):
@@ -45,10 +49,16 @@ class Slot(NamedTuple):
     start: Position
     end: Position
 
+    def __repr__(self) -> str:
+        return _tuple_repr(self)
+
 
 class Price(NamedTuple):
     cell: Interval
     price: Fraction
+
+    def __repr__(self) -> str:
+        return _tuple_repr(self)
 
 
 class KnownValue(NamedTuple):
@@ -56,6 +66,9 @@ class KnownValue(NamedTuple):
 
     position: Fraction
     value: Fraction
+
+    def __repr__(self) -> str:
+        return _tuple_repr(self)
 
 
 @dataclass(frozen=True, repr=False)

@@ -87,3 +87,17 @@ def bears_token(metadata: Metadata, tokens: Iterable[str]) -> bool:
     digest = hashlib.sha256(offered.encode()).digest()
     matches = [hmac.compare_digest(digest, hashlib.sha256(token.encode()).digest()) for token in tokens]
     return any(matches) and scheme.lower() == "bearer"
+
+
+def parse_tokens(text: str) -> tuple[str, ...]:
+    tokens = tuple(line.strip() for line in text.splitlines() if line.strip())
+    if not tokens or not all(map(is_header_text, tokens)):
+        raise ValueError("must hold a token of printable ASCII")
+    return tokens
+
+
+def read_token_file(path: str) -> tuple[str, ...]:
+    try:
+        return parse_tokens(Path(path).read_text(encoding="utf-8-sig", errors="replace"))
+    except OSError as error:
+        raise ValueError(f"cannot be read: {error.strerror}") from error

@@ -8,7 +8,8 @@ from typing import Self
 
 import grpc
 
-from envyfree._answering import answer_batch, background_loop
+from envyfree._client.answering import answer_batch, background_loop
+from envyfree._client.monkey import require_threads
 from envyfree.agents import Oracle
 from envyfree.security import Tls, bearer, bears_token, listen_on
 from envyfree.v1.oracle_service_pb2 import AnswerRequest, AnswerResponse, Query
@@ -24,6 +25,7 @@ class OracleServer:
     def __init__(
         self, oracle: Oracle, listen: str, tls: Tls | None, token: str | None, loop: asyncio.AbstractEventLoop | None
     ) -> None:
+        require_threads("serving an oracle")
         bearer(token)  # Refuses a token that no client could send.
         self._server = grpc.server(ThreadPoolExecutor(_CONCURRENT_BATCHES), options=_OPTIONS)
         self.address = listen_on(self._server, listen, tls)

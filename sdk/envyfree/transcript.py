@@ -7,10 +7,10 @@ from typing import Literal, Self
 
 from google.protobuf import json_format
 
-from envyfree._files import proto_json
-from envyfree._queries import query_parts
+from envyfree._storage import proto_json
 from envyfree.security import FilePath
 from envyfree.v1 import oracle_service_pb2 as wire
+from envyfree.wire.queries import query_parts
 
 
 @dataclass(frozen=True)

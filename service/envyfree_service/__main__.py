@@ -1,5 +1,5 @@
 import sys
 
-from envyfree_service.cli import main
+from envyfree.cli import main
 
 sys.exit(main())

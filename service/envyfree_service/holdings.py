@@ -1,6 +1,6 @@
 """The memory that the server itself keeps for calls: their requests, their oracles' answers and their results."""
 
-from envyfree_service.pool import overloaded
+from envyfree import UnavailableError
 
 # Up to this size a call always gets through, so that large calls cannot shut out ordinary ones.
 _SMALL_CALL_BYTES = 256 << 10
@@ -24,3 +24,7 @@ class Holding:
 
     def release(self) -> None:
         self._holdings.discard(self)
+
+
+def overloaded(limit: str, allowed: int) -> UnavailableError:
+    return UnavailableError(f"the server is overloaded; the limit {limit} is {allowed}", "OVERLOADED", limit=limit)

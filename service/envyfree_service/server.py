@@ -14,19 +14,20 @@ from grpc_reflection.v1alpha import reflection
 from prometheus_client import start_http_server
 
 from envyfree import InvalidInputError
-from envyfree._channel import SERVICE
 from envyfree.security import listen_on
+from envyfree.wire.status import SERVICE
 from envyfree_service.addresses import split_host_port
-from envyfree_service.calls import Gate
-from envyfree_service.logs import open_log
-from envyfree_service.metrics import Metrics
-from envyfree_service.pool import Pool
-from envyfree_service.servicer import Servicer
+from envyfree_service.rpc.gate import Gate
+from envyfree_service.rpc.servicer import Servicer
 from envyfree_service.settings import Settings, unknown_variables
+from envyfree_service.telemetry.logs import open_log
+from envyfree_service.telemetry.metrics import Metrics
+from envyfree_service.workers.pool import Pool
 
 _OPTIONS = [
     ("grpc.so_reuseport", 0),  # A second server on the same port must fail, not silently share it.
     ("grpc.keepalive_time_ms", 60_000),
+    ("grpc.http2.ping_timeout_ms", 20_000),
     ("grpc.http2.min_ping_interval_without_data_ms", 10_000),
     # Clients resolve the name again when a connection ends, which is how they find new replicas.
     ("grpc.max_connection_age_ms", 300_000),

@@ -5,11 +5,11 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Any, TypeVar
 
 from envyfree import InvalidInputError, Tls
-from envyfree.security import is_header_text
+from envyfree.security import parse_tokens
+from envyfree.security import read_token_file as read_token_file
 from envyfree_service.addresses import AllowList, split_host_port
 
 _Value = TypeVar("_Value")
@@ -58,20 +58,6 @@ def _one_of(*choices: str) -> Callable[[str], str]:
     return parse
 
 
-def _tokens(text: str) -> tuple[str, ...]:
-    tokens = tuple(line.strip() for line in text.splitlines() if line.strip())
-    if not tokens or not all(map(is_header_text, tokens)):
-        raise ValueError("must hold a token of printable ASCII")
-    return tokens
-
-
-def read_token_file(path: str) -> tuple[str, ...]:
-    try:
-        return _tokens(Path(path).read_text(encoding="utf-8-sig", errors="replace"))
-    except OSError as error:
-        raise ValueError(f"cannot be read: {error.strerror}") from error
-
-
 _positive = _count(1)
 _NO_TOKENS: tuple[str, ...] = ()
 _NOWHERE = AllowList()
@@ -92,7 +78,7 @@ class Settings:
     tls_cert: str = _setting("", str, "PEM certificate chain")
     tls_key: str = _setting("", str, "its PEM key")
     tls_client_ca: str = _setting("", str, "PEM CA that must have signed each client's certificate")
-    token: tuple[str, ...] = _setting(_NO_TOKENS, _tokens, "bearer token that calls must carry", secret=True)
+    token: tuple[str, ...] = _setting(_NO_TOKENS, parse_tokens, "bearer token that calls must carry", secret=True)
     token_file: tuple[str, ...] = _setting(_NO_TOKENS, read_token_file, "file of such tokens, one a line", secret=True)
     allow_oracles: AllowList = _setting(_NOWHERE, AllowList.parse, "networks and ports that the server may dial")
     query_timeout: float = _setting(30.0, _seconds, "seconds for an oracle's answer, unless the request says")
@@ -149,7 +135,10 @@ def read_settings(flags: Mapping[str, Any], environment: Mapping[str, str]) -> S
 
 def unknown_variables(environment: Mapping[str, str]) -> list[str]:
     """A misspelt one could leave a server without its token or its limit."""
-    known = {f"ENVYFREE_{setting.name.upper()}" for setting in fields(Settings)} | {"ENVYFREE_ORACLE_TOKEN"}
+    known = {f"ENVYFREE_{setting.name.upper()}" for setting in fields(Settings)} | {
+        "ENVYFREE_ORACLE_TOKEN",
+        "ENVYFREE_TEST_SERVER",
+    }
     return sorted(name for name in environment if name.startswith("ENVYFREE_") and name not in known)
 
 

@@ -14,6 +14,9 @@ from tests.support.servers import ROOT
 USER_PROGRAM = """
 from fractions import Fraction
 import envyfree
+from envyfree_protocol.pieces import merge  # A path of an earlier release keeps its types.
+
+merged: str = merge([])  # type: ignore[assignment]
 
 class Uniform:
     def eval(self, start: Fraction, end: Fraction) -> Fraction:
@@ -68,6 +71,7 @@ def test_an_installed_copy_works_outside_the_checkout(source, tmp_path):
         python.with_name("envyfree"), "divide", example, "--report", "r.html", cwd=tmp_path
     )
     if source == "wheel":
+        run(python, "-c", "import envyfree_protocol.core.guess, envyfree_service.cli.serve", cwd=tmp_path)
         (tmp_path / "program.py").write_text(USER_PROGRAM)
         run(sys.executable, "-m", "mypy", "--strict", "--python-executable", python, "program.py", cwd=tmp_path)
 

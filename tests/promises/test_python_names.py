@@ -32,6 +32,8 @@ def test_griffe_finds_no_breaking_change(released, tmp_path):
         for breakage in griffe.find_breaking_changes(old[package], new[package])
         # For griffe, a "value" is the text of an assignment, which any refactoring changes.
         if breakage.kind is not griffe.BreakageKind.ATTRIBUTE_CHANGED_VALUE
+        # So is a setting's default, whose real value test_surface.py holds.
+        and not (breakage.kind is griffe.BreakageKind.PARAMETER_CHANGED_DEFAULT and ".Settings." in breakage.obj.path)
     ]
     assert not breakages, "\n".join(breakages)
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from benchmarks.families import FAMILIES, table
 from benchmarks.reference import equal_cells, problem_for, solve_table
 from envyfree_protocol import snapping
+from envyfree_protocol.cake.valuations import Slopes
 from envyfree_protocol.problem import Method, Problem
 from envyfree_protocol.solve import solve
-from envyfree_protocol.valuations import Slopes
 
 CAKE = ((mpq(0), mpq(1)),)
 densities = st.lists(st.lists(st.integers(0, 4), min_size=2, max_size=5), min_size=1, max_size=6)

@@ -66,7 +66,11 @@ class Server:
         settings = {"listen": "127.0.0.1:0", "workers": 1, "drain_delay": 0, **settings}
         flags = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
         with self.log_path.open("w") as log:
-            self.process = subprocess.Popen([COMMAND, "serve", *flags], stderr=log, env=os.environ | dict(environment))
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "envyfree_service", "serve", *flags],
+                stderr=log,
+                env=os.environ | dict(environment),
+            )
         self._clients = []
 
     def __enter__(self):

@@ -5,17 +5,23 @@ could afford anyone else's share, scaled to her budget, so it is envy-free; and 
 """
 
 from collections.abc import Sequence
+from typing import cast
 
 from gmpy2 import mpq
 
 from envyfree_protocol import events
-from envyfree_protocol.call import Run
+from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece
+from envyfree_protocol.cake.valuations import Steps, cell_of, grid_of, refine, segment_values
 from envyfree_protocol.certificate import Certificate
 from envyfree_protocol.errors import InvariantViolation
 from envyfree_protocol.nash.layout import lay_out
 from envyfree_protocol.nash.market import equilibrium
-from envyfree_protocol.pieces import ONE, ZERO, Interval, Piece
-from envyfree_protocol.valuations import Steps, cell_of, grid_of, refine, segment_values
+from envyfree_protocol.problem import Found, Problem
+from envyfree_protocol.run import Run
+
+
+def divide(problem: Problem, run: Run) -> Found:
+    return Found(*maximise_nash_welfare(run, cast(Sequence[Steps], problem.profiles), problem.weights))
 
 
 def maximise_nash_welfare(

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from gmpy2 import mpq
 
-from envyfree_protocol.pieces import ONE, ZERO
+from envyfree_protocol.cake.pieces import ONE, ZERO
 
 
 class Forest:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from gmpy2 import mpq
 
-from envyfree_protocol.pieces import Interval, Piece, merge
+from envyfree_protocol.cake.pieces import Interval, Piece, merge
 
 
 def lay_out(cells: Sequence[Interval], amounts: Mapping[int, Mapping[int, mpq]], agents: int) -> list[Piece]:

@@ -6,9 +6,9 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
+from envyfree_protocol.cake.pieces import ZERO
 from envyfree_protocol.nash.estimate import Floats, estimate_amounts, round_amounts
 from envyfree_protocol.nash.forest import Forest
-from envyfree_protocol.pieces import ZERO
 
 
 def equilibrium(

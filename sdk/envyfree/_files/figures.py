@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
-from envyfree._files.decoding import warn
 from envyfree._files.grid import Cell
-from envyfree._numbers import to_fraction
-from envyfree._text import quote
+from envyfree._storage.decoding import warn
 from envyfree.errors import EnvyFreeError
+from envyfree.wire.numbers import to_fraction
+from envyfree.wire.text import quote
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from envyfree._files.decoding import warn
-from envyfree._text import quote
+from envyfree._extras import extra
+from envyfree._storage.decoding import warn
 from envyfree.errors import InvalidInputError
+from envyfree.wire.text import quote
 
 _DELIMITERS = "\t;,|"
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u2060\u200e\u200f"))
@@ -112,7 +113,8 @@ def from_workbook(data: bytes, sheet: str | None) -> Grid:
 
 
 def _read_sheets(data: bytes, computed: bool) -> dict[str, list[tuple[object, ...]]]:
-    import openpyxl
+    with extra("files", "reading a workbook"):
+        import openpyxl
 
     try:
         with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions, which we do not read.

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
-from envyfree._files.decoding import warn
 from envyfree._files.figures import is_number, readings
 from envyfree._files.grid import Cell
 from envyfree._files.positions import is_position
-from envyfree._text import quote
+from envyfree._storage.decoding import warn
 from envyfree.errors import InvalidInputError
+from envyfree.wire.text import quote
 
 Rows: TypeAlias = list[list[Cell]]
 

@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
 
-from envyfree._files.decoding import decode, read_bytes
 from envyfree._files.request_json import read_request
-from envyfree._numbers import invalid
+from envyfree._storage.decoding import decode, read_bytes
 from envyfree.errors import InvalidInputError
 from envyfree.problem import Problem
 from envyfree.security import FilePath
+from envyfree.wire.numbers import invalid
 
 CHOICES = {
     "rows": ("segments", "agents"),

@@ -8,11 +8,12 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import TypeAlias
 
-from envyfree._files.decoding import warn
+from envyfree._extras import extra
 from envyfree._files.figures import is_number, read_number
 from envyfree._files.grid import Cell
-from envyfree._text import quote
+from envyfree._storage.decoding import warn
 from envyfree.axis import DAY, EPOCH, Axis
+from envyfree.wire.text import quote
 
 Segment: TypeAlias = tuple[Fraction, Fraction]
 
@@ -126,7 +127,8 @@ def _dated(ends: Sequence[tuple[Cell, Cell]], order: str, end_dates: str | None)
 
 def _moment(cell: Cell, order: str) -> tuple[datetime, bool]:
     """The moment, and whether the cell holds a bare date."""
-    from dateutil import parser
+    with extra("files", "reading dates"):
+        from dateutil import parser
 
     def parse(text: str, default: datetime) -> datetime:
         with warnings.catch_warnings(action="error"):  # dateutil only warns of a zone name that it then ignores.

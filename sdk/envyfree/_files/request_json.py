@@ -3,16 +3,16 @@
 import json
 from typing import Any
 
-from envyfree._files import proto_json
-from envyfree._numbers import invalid, to_fraction
-from envyfree._profiles import check_names, check_shape
-from envyfree._responses import axis_from_wire
+from envyfree._storage import proto_json
 from envyfree.agents import Agent, Remote, Slopes, Steps
+from envyfree.axis import axis_from_wire
 from envyfree.problem import DivideOptions, Problem
 from envyfree.security import Tls
 from envyfree.transcript import Transcript, entries_from_wire
 from envyfree.v1 import core_pb2
 from envyfree.v1 import division_service_pb2 as wire
+from envyfree.wire.numbers import invalid, to_fraction
+from envyfree.wire.profiles import check_names, check_shape
 
 
 def read_request(text: str) -> Problem:

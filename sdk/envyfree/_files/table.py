@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from envyfree._files.decoding import warn
 from envyfree._files.figures import decimal_mark, is_number, read_number
 from envyfree._files.grid import Cell, Grid
 from envyfree._files.layout import Rows, find_table, position_columns
 from envyfree._files.positions import Segment, read_segments
 from envyfree._files.totals import is_named_total, is_total, mentions_total, warn_unless_sums
-from envyfree._text import quote
+from envyfree._storage.decoding import warn
 from envyfree.agents import Steps
 from envyfree.axis import Axis
 from envyfree.errors import InvalidInputError
 from envyfree.problem import DivideOptions, Problem
+from envyfree.wire.text import quote
 
 _NOTHING = ("", "-", "–", "—")
 _NOTES = re.compile(r"notes?|comments?|remarks?|description", re.IGNORECASE)

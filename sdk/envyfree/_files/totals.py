@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from envyfree._files.decoding import warn
 from envyfree._files.figures import read_number, readings
 from envyfree._files.grid import Cell
-from envyfree._text import quote
+from envyfree._storage.decoding import warn
+from envyfree.wire.text import quote
 
 _WORDS = "total|totals|totale|totaal|totalt|totaux|sum|sums|summe|summa|suma|somme|soma|gesamt|insgesamt|razem|celkem"
 _WORDS += "|итого|всего|сумма|合計|合计|总计|σ|∑|average|overall"

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from envyfree._curves import Curve
-from envyfree._profiles import Span
-from envyfree._text import printable, shorten
+from envyfree._verify.curves import Curve
 from envyfree.axis import DAY, Axis
+from envyfree.wire.profiles import Span
+from envyfree.wire.text import printable, shorten
 
 _GAP = 10
 _LETTER = 6.6

@@ -2,17 +2,16 @@
 
 import functools
 import zlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import jinja2
+from envyfree._extras import extra
+from envyfree._messages.record import Record
+from envyfree._report import explain, geometry, wording
+from envyfree._verify.curves import Curve, exact_spans, read_curves
+from envyfree.wire.text import printable, shorten
 
-from envyfree import _explain
-from envyfree._curves import Curve, exact_spans, read_curves
-from envyfree._report import geometry, wording
-from envyfree._text import printable, shorten
-
-if TYPE_CHECKING:
-    from envyfree.division import Division
+with extra("reports", "a report"):
+    import jinja2
 
 # Okabe and Ito's colours for colour-blind readers, each with the ink that shows on it. Past seven agents, hatching
 # tells them apart, and every agent has her own row and number in any case.
@@ -42,11 +41,11 @@ def _templates() -> jinja2.Environment:
     )
 
 
-def render_picture(division: "Division") -> str:
+def render_picture(division: Record) -> str:
     return _templates().get_template("picture.svg").render(_picture(division))
 
 
-def render_page(division: "Division") -> str:
+def render_page(division: Record) -> str:
     certificate, axis, names = division.certificate, division.axis, list(division.shares)
     picture = _picture(division)
     for agent in picture["agents"]:
@@ -65,7 +64,7 @@ def render_page(division: "Division") -> str:
         ]
         agent["sentence"] = wording.why_fair(certificate, name)
         agent["intervals"] = [wording.span(axis, interval) for interval in division.shares[name]]
-    run = _explain.outline(division.events)
+    run = explain.outline(division.events)
     return (
         _templates()
         .get_template("page.html")
@@ -79,7 +78,7 @@ def render_page(division: "Division") -> str:
     )
 
 
-def _picture(division: "Division") -> dict[str, Any]:
+def _picture(division: Record) -> dict[str, Any]:
     certificate, axis = division.certificate, division.axis
     scale = geometry.Scale(exact_spans(division.cake), _PLOT_WIDTH)
     curves = {name: Curve.through(answers) for name, answers in certificate.answers.items()}

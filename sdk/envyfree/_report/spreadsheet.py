@@ -2,18 +2,15 @@
 
 import csv
 import io
-from typing import TYPE_CHECKING
 
-from envyfree._numbers import rounded_text
-from envyfree._text import printable
-
-if TYPE_CHECKING:
-    from envyfree.division import Division
+from envyfree._messages.record import Record
+from envyfree.wire.numbers import rounded_text
+from envyfree.wire.text import printable
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def schedule_csv(division: "Division") -> str:
+def schedule_csv(division: Record) -> str:
     """Numbers are decimals, because a spreadsheet takes 1/3 for a date."""
     output = io.StringIO()
     # With every field quoted, a semicolon in a name cannot start a new cell in any locale.

@@ -1,14 +1,11 @@
 """What a certificate says, in plain sentences."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
-from envyfree._numbers import rounded_text
+from envyfree._messages.record import Record
 from envyfree.axis import Axis
 from envyfree.results import Certificate, Interval
-
-if TYPE_CHECKING:
-    from envyfree.division import Division
+from envyfree.wire.numbers import rounded_text
 
 
 def part(certificate: Certificate, agent: str, owner: str) -> Fraction:
@@ -31,7 +28,7 @@ def span(axis: Axis, interval: Interval) -> str:
     return f"{axis.text(interval.start)} – {axis.text(interval.end, end=True)}"
 
 
-def verdict(division: "Division") -> str:
+def verdict(division: Record) -> str:
     certificate = division.certificate
     scale = " per unit of entitlement" if certificate.weights else ""
     envy = f"the largest envy{scale} is {percent(certificate.max_envy)} of an agent's value for the whole"

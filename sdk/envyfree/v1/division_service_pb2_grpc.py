@@ -5,7 +5,7 @@ import warnings
 
 from envyfree.v1 import division_service_pb2 as envyfree_dot_v1_dot_division__service__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.71.0'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in envyfree/v1/division_service_pb2_grpc.py depends on'
+        + f' but the generated code in envyfree/v1/division_service_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class DivisionServiceStub:
+class DivisionServiceStub(object):
     """Divides a cake so that nobody prefers another's share. Every call is safe to repeat.
 
     Optional metadata: `authorization: Bearer TOKEN`, `x-request-id` and `traceparent`.
@@ -59,7 +59,7 @@ class DivisionServiceStub:
                 _registered_method=True)
 
 
-class DivisionServiceServicer:
+class DivisionServiceServicer(object):
     """Divides a cake so that nobody prefers another's share. Every call is safe to repeat.
 
     Optional metadata: `authorization: Bearer TOKEN`, `x-request-id` and `traceparent`.
@@ -128,7 +128,7 @@ def add_DivisionServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class DivisionService:
+class DivisionService(object):
     """Divides a cake so that nobody prefers another's share. Every call is safe to repeat.
 
     Optional metadata: `authorization: Bearer TOKEN`, `x-request-id` and `traceparent`.

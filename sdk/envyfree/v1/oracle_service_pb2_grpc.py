@@ -5,7 +5,7 @@ import warnings
 
 from envyfree.v1 import oracle_service_pb2 as envyfree_dot_v1_dot_oracle__service__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.71.0'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in envyfree/v1/oracle_service_pb2_grpc.py depends on'
+        + f' but the generated code in envyfree/v1/oracle_service_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class OracleServiceStub:
+class OracleServiceStub(object):
     """What a remote agent implements. She sees her own queries and nothing else.
     """
 
@@ -42,7 +42,7 @@ class OracleServiceStub:
                 _registered_method=True)
 
 
-class OracleServiceServicer:
+class OracleServiceServicer(object):
     """What a remote agent implements. She sees her own queries and nothing else.
     """
 
@@ -69,7 +69,7 @@ def add_OracleServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class OracleService:
+class OracleService(object):
     """What a remote agent implements. She sees her own queries and nothing else.
     """
 

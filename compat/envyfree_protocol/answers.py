@@ -1,0 +1,3 @@
+from envyfree_protocol.asking.answers import AnswerTable
+
+__all__ = ["AnswerTable"]

@@ -1,0 +1,3 @@
+from envyfree_protocol.main.core.settle import settle
+
+__all__ = ["settle"]

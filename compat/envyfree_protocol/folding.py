@@ -1,0 +1,3 @@
+from envyfree_protocol.cake.folding import Folding
+
+__all__ = ["Folding"]

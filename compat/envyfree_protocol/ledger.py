@@ -1,0 +1,3 @@
+from envyfree_protocol.asking.ledger import Ledger, Worth
+
+__all__ = ["Ledger", "Worth"]

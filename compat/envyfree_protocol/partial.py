@@ -1,0 +1,3 @@
+from envyfree_protocol.main.checkpoint import Checkpoint
+
+__all__ = ["Checkpoint"]

@@ -1,0 +1,3 @@
+from envyfree_protocol.main.reserves import Reserves
+
+__all__ = ["Reserves"]

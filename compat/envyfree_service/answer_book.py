@@ -1,0 +1,3 @@
+from envyfree_service.runs.answer_book import AnswerBook, OutOfTime
+
+__all__ = ["AnswerBook", "OutOfTime"]

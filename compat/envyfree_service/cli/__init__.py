@@ -1,0 +1,3 @@
+from envyfree.cli import main
+
+__all__ = ["main"]

@@ -1,0 +1,3 @@
+from envyfree.cli.display import progress, show
+
+__all__ = ["progress", "show"]

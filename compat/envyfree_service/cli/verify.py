@@ -1,0 +1,3 @@
+from envyfree.cli.verify import add_arguments, run
+
+__all__ = ["add_arguments", "run"]

@@ -1,0 +1,3 @@
+from envyfree_service.oracles.dialling import RemoteOracle
+
+__all__ = ["RemoteOracle"]

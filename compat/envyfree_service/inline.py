@@ -1,0 +1,3 @@
+from envyfree_service.rpc.inline import Inline
+
+__all__ = ["Inline"]

@@ -1,0 +1,3 @@
+from envyfree_service.telemetry.metrics import Metrics
+
+__all__ = ["Metrics"]

@@ -1,0 +1,3 @@
+from envyfree_service.workers.process import WorkerProcess
+
+__all__ = ["WorkerProcess"]

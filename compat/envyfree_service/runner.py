@@ -1,0 +1,3 @@
+from envyfree_service.workers.runner import run_job
+
+__all__ = ["run_job"]

@@ -1,0 +1,3 @@
+from envyfree_service.rpc.servicer import Servicer
+
+__all__ = ["Servicer"]

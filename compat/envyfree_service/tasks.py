@@ -1,0 +1,3 @@
+from envyfree_service.runs.tasks import Host, perform
+
+__all__ = ["Host", "perform"]

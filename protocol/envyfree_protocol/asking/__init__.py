@@ -1,0 +1,1 @@
+"""Putting queries to agents, and keeping their answers."""

@@ -1,0 +1,184 @@
+"""The one door to the agents.
+
+The ledger remembers each agent's cumulative value at every point that she has answered for. It asks nothing twice,
+asks nothing that follows from earlier answers, sends independent queries together, and does the counting.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias
+
+from gmpy2 import mpq
+
+from envyfree_protocol.asking.answers import AnswerTable
+from envyfree_protocol.cake.pieces import ZERO, Piece
+from envyfree_protocol.cake.valuations import Steps, cell_of
+from envyfree_protocol.errors import BudgetExhausted
+from envyfree_protocol.queries import Ask, Cut, Eval
+
+Worth: TypeAlias = dict[int, mpq]
+"""What one thing is worth to each agent who has been asked."""
+
+
+class Ledger:
+    """Agents with a step profile are answered on the spot. The others, given as None, go through `ask`.
+
+    `poll` is called often, and may raise to stop the run.
+    """
+
+    def __init__(
+        self,
+        profiles: Sequence[Steps | None],
+        cake: Piece,
+        ask: Ask,
+        poll: Callable[[], None],
+        budget: int | None = None,
+        tolerance: mpq = ZERO,
+    ) -> None:
+        self._origin, self._end = cake[0][0], cake[-1][1]
+        self._ask = ask
+        self.poll = poll
+        self._budget = budget
+        self._profiles = {agent: steps for agent, steps in enumerate(profiles) if steps}
+        self.tables = {
+            agent: AnswerTable(agent, self._origin, tolerance) for agent, steps in enumerate(profiles) if not steps
+        }
+        at_origin = {agent: steps.upto(self._origin) if steps else ZERO for agent, steps in enumerate(profiles)}
+        self._cumulative: dict[mpq, Worth] = {self._origin: at_origin}
+        self._worth: dict[Piece, Worth] = {}
+        self._profile_cuts: dict[tuple[int, mpq], mpq] = {}
+        self._spent = 0
+        self.cut_counts = [0] * len(profiles)
+        self.eval_counts = [0] * len(profiles)
+
+    def for_profiles(self, profiles: Sequence[Steps]) -> "Ledger":
+        """A fresh ledger with the same budget, for other profiles of the same cake."""
+        return Ledger(profiles, ((self._origin, self._end),), self._ask, self.poll, self._budget)
+
+    def curve(self, agent: int) -> Steps | AnswerTable:
+        """The best picture of an agent's valuation that costs no query. Only guesses may rest on it."""
+        return self._profiles.get(agent) or self.tables[agent]
+
+    def value(self, agent: int, piece: Piece) -> mpq:
+        known = self._worth.get(piece)
+        return known[agent] if known and agent in known else self.values_for([((agent,), piece)])[0][agent]
+
+    def values(self, agents: Sequence[int], pieces: Iterable[Piece]) -> list[Worth]:
+        """What each piece is worth to each of `agents`."""
+        return self.values_for([(agents, piece) for piece in pieces])
+
+    def values_for(self, wanted: Sequence[tuple[Sequence[int], Piece]]) -> list[Worth]:
+        """What each piece is worth to the agents listed with it, in one round of queries."""
+        worths = []
+        unknown = []
+        for agents, piece in wanted:
+            worth = self._worth.setdefault(piece, {})
+            worths.append(worth)
+            if missing := [agent for agent in agents if agent not in worth]:
+                unknown.append((missing, piece, worth))
+        if self.tables and unknown:
+            self._ask_evals(unknown)
+        for agents, piece, worth in unknown:
+            self.poll()
+            ends = [(self._at(start, agents), self._at(end, agents)) for start, end in piece]
+            for agent in agents:
+                total = ZERO
+                for before, after in ends:
+                    total += after[agent] - before[agent]
+                worth[agent] = total
+        return worths
+
+    def at_most(self, agents: Sequence[int], piece: Piece) -> Worth:
+        """Upper bounds that cost no oracle a query, for a right-hand part of a piece that they have all valued."""
+        bounds = dict(self.values([agent for agent in agents if agent in self._profiles], [piece])[0])
+        for agent in agents:
+            if agent not in bounds:
+                table = self.tables[agent]
+                bounds[agent] = sum((table.upto(end) - table.bounds(start)[0] for start, end in piece), ZERO)
+        return bounds
+
+    def cuts(self, wanted: Sequence[tuple[int, Piece, mpq]]) -> list[mpq]:
+        """For each (agent, piece, value), a point with that much of the piece to its right, in one round."""
+        self.poll()
+        worths = self.values_for([((agent,), piece) for agent, piece, _ in wanted])
+        targets = [
+            (agent, *self._locate(agent, piece, worth[agent] - kept))
+            for (agent, piece, kept), worth in zip(wanted, worths, strict=True)
+        ]
+        if self.tables:
+            self._ask_cuts([(agent, target) for agent, _, target in targets if agent in self.tables])
+        return [self._reach(agent, start, target) for agent, start, target in targets]
+
+    def _locate(self, agent: int, piece: Piece, removed: mpq) -> tuple[mpq, mpq]:
+        """The start of the interval in which `removed` runs out, and the cumulative value at which it does."""
+        for start, end in piece[:-1]:
+            worth = self._cumulative[end][agent] - self._cumulative[start][agent]
+            if removed <= worth:
+                break
+            removed -= worth
+        else:
+            start = piece[-1][0]
+        return start, self._cumulative[start][agent] + removed
+
+    def _reach(self, agent: int, start: mpq, target: mpq) -> mpq:
+        if self._cumulative[start][agent] == target:
+            return start
+        if agent in self.tables:
+            position = self.tables[agent].known_reach(target)
+            assert position is not None
+        elif (position := self._profile_cuts.get((agent, target))) is None:
+            self._spend(1)
+            self.cut_counts[agent] += 1
+            position = self._profile_cuts[agent, target] = self._profiles[agent].reach(target)
+            self._cumulative.setdefault(position, {})[agent] = target
+        return position
+
+    def _at(self, position: mpq, agents: Sequence[int]) -> Worth:
+        """Cumulative values at `position`, filled in for those of `agents` who have a profile."""
+        known = self._cumulative.setdefault(position, {})
+        if missing := [agent for agent in agents if agent not in known]:
+            self._spend(len(missing))
+            grid = None
+            for agent in missing:
+                steps = self._profiles[agent]
+                if steps.points is not grid:  # Agents mostly share one grid.
+                    grid = steps.points
+                    cell = cell_of(grid, position)
+                    offset = position - grid[cell]
+                known[agent] = steps.into(cell, offset)
+                self.eval_counts[agent] += 1
+        return known
+
+    def _ask_cuts(self, targets: Sequence[tuple[int, mpq]]) -> None:
+        unknown = [(agent, target) for agent, target in targets if self.tables[agent].known_reach(target) is None]
+        if batch := [(agent, Cut(self._origin, target)) for agent, target in dict.fromkeys(unknown)]:
+            self._spend(len(batch))
+            for (agent, query), answer in zip(batch, self._ask(batch), strict=True):
+                self.cut_counts[agent] += 1
+                position = self.tables[agent].record_cut(query, answer)
+                self._cumulative.setdefault(position, {})[agent] = query.value
+
+    def _ask_evals(self, unknown: Sequence[tuple[Sequence[int], Piece, Worth]]) -> None:
+        pending: dict[tuple[int, mpq], None] = {}
+        for agents, piece, _ in unknown:
+            oracles = [agent for agent in agents if agent in self.tables]
+            for position in (point for interval in piece for point in interval):
+                known = self._cumulative.setdefault(position, {})
+                for agent in (agent for agent in oracles if agent not in known):
+                    low, high = self.tables[agent].bounds(position)
+                    if low == high:
+                        self.tables[agent].insert(position, low)
+                        known[agent] = low
+                    else:
+                        pending[agent, position] = None
+        if pending:
+            ends_first = sorted(pending, key=lambda entry: entry[1] != self._end)
+            batch = [(agent, Eval(self._origin, position)) for agent, position in ends_first]
+            self._spend(len(batch))
+            for (agent, query), answer in zip(batch, self._ask(batch), strict=True):
+                self.eval_counts[agent] += 1
+                self._cumulative[query.end][agent] = self.tables[agent].record_eval(query, answer)
+
+    def _spend(self, queries: int) -> None:
+        if self._budget is not None and self._spent + queries > self._budget:
+            raise BudgetExhausted(self._budget)
+        self._spent += queries

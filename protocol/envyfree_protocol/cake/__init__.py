@@ -1,0 +1,1 @@
+"""Pieces of cake, and what they are worth."""

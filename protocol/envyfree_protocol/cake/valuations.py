@@ -1,0 +1,117 @@
+"""Profiles: valuations that are known in full. Both kinds answer in cumulative value from their first point."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
+from typing import TypeAlias
+
+from gmpy2 import isqrt, mpq
+
+from envyfree_protocol.cake.pieces import ONE, ZERO, Piece
+
+_ROOT_BITS = 256
+
+
+def cell_of(points: Sequence[mpq], position: mpq) -> int:
+    """The cell that holds `position`: the right-hand one at a breakpoint, and the last at the end."""
+    return bisect_right(points, position, 1, len(points) - 1) - 1
+
+
+def grid_of(intervals: Sequence[tuple[mpq, mpq]]) -> list[mpq]:
+    """Points by which `cell_of` finds one of ascending `intervals`. A gap counts to the interval before it."""
+    return [*(start for start, _ in intervals), intervals[-1][1]]
+
+
+class Steps:
+    """Constant density between breakpoints. `values` says what each cell is worth in all."""
+
+    def __init__(self, points: Sequence[mpq], values: Sequence[mpq]) -> None:
+        self.points = points
+        self.cell_values = values
+        self._sums = list(accumulate(values, initial=ZERO))
+        self._densities: dict[int, mpq] = {}  # A run looks into few of a long profile's cells.
+
+    def _density(self, cell: int) -> mpq:
+        if (density := self._densities.get(cell)) is None:
+            density = self._densities[cell] = self.cell_values[cell] / (self.points[cell + 1] - self.points[cell])
+        return density
+
+    def upto(self, position: mpq) -> mpq:
+        cell = cell_of(self.points, position)
+        return self.into(cell, position - self.points[cell])
+
+    def into(self, cell: int, offset: mpq) -> mpq:
+        """The cumulative value at `offset` past the start of `cell`."""
+        if not offset:
+            return self._sums[cell]
+        return self._sums[cell] + self._density(cell) * offset
+
+    def reach(self, target: mpq) -> mpq:
+        """The leftmost position whose cumulative value is `target`, which is positive."""
+        cell = bisect_left(self._sums, target) - 1
+        return self.points[cell] + (target - self._sums[cell]) / self._density(cell)
+
+
+class Slopes:
+    """A density that runs straight from each breakpoint's figure to the next one's."""
+
+    def __init__(self, points: Sequence[mpq], densities: Sequence[mpq]) -> None:
+        self.points = points
+        self._densities = densities
+        cells = list(zip(pairwise(points), pairwise(densities), strict=True))
+        self.gradients = [(right - left) / (end - start) for (start, end), (left, right) in cells]
+        areas = ((left + right) * (end - start) / 2 for (start, end), (left, right) in cells)
+        self._sums = list(accumulate(areas, initial=ZERO))
+
+    def upto(self, position: mpq) -> mpq:
+        cell = cell_of(self.points, position)
+        offset = position - self.points[cell]
+        return self._sums[cell] + offset * (self._densities[cell] + self.gradients[cell] * offset / 2)
+
+    def reach_nearly(self, target: mpq) -> mpq:
+        """A position whose cumulative value is `target` to about 256 bits. The true one is a square root."""
+        cell = bisect_left(self._sums, target) - 1
+        rest, density = target - self._sums[cell], self._densities[cell]
+        square = density * density + 2 * self.gradients[cell] * rest
+        root = mpq(isqrt((square.numerator * square.denominator) << 2 * _ROOT_BITS), square.denominator << _ROOT_BITS)
+        width = self.points[cell + 1] - self.points[cell]
+        part = 2 * rest / (density + root) / width
+        # Rounding keeps the digits of one answer out of the next.
+        return self.points[cell] + width * mpq((part.numerator << _ROOT_BITS) // part.denominator, 1 << _ROOT_BITS)
+
+    reach = reach_nearly
+
+
+Profile: TypeAlias = Steps | Slopes
+
+
+def refine(piece: Piece, grids: Iterable[Sequence[mpq]]) -> list[tuple[mpq, mpq]]:
+    """The intervals of `piece`, split at every point of every grid."""
+    distinct = list({id(grid): grid for grid in grids}.values())
+    segments: list[tuple[mpq, mpq]] = []
+    for start, end in piece:
+        inside = [grid[bisect_right(grid, start) : bisect_left(grid, end)] for grid in distinct]
+        points = inside[0] if len(inside) == 1 else sorted({point for run in inside for point in run})
+        segments.extend(pairwise([start, *points, end]))
+    return segments
+
+
+def cover(grid: Sequence[mpq], segments: Sequence[tuple[mpq, mpq]]) -> tuple[list[int], list[mpq]]:
+    """For ascending segments that straddle no point of `grid`: the cell that each lies in, and the part that it is."""
+    cells, parts, cell = [], [], -1
+    for start, end in segments:
+        cell = cell + 1 if grid[cell + 1] == start else cell_of(grid, start)
+        cells.append(cell)
+        left, right = grid[cell], grid[cell + 1]
+        parts.append(ONE if start == left and end == right else (end - start) / (right - left))
+    return cells, parts
+
+
+def segment_values(profiles: Sequence[Steps], segments: Sequence[tuple[mpq, mpq]]) -> list[list[mpq]]:
+    """What each segment is worth to each profile."""
+    grids = {id(profile.points): profile.points for profile in profiles}
+    covers = {key: list(zip(*cover(grid, segments), strict=True)) for key, grid in grids.items()}
+    return [
+        [values[cell] if part is ONE else values[cell] * part for cell, part in covers[id(points)]]
+        for points, values in ((profile.points, profile.cell_values) for profile in profiles)
+    ]

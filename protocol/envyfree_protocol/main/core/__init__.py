@@ -1,0 +1,95 @@
+"""Core: one envy-free round of shares from the residue.
+
+The cutter cuts the residue into equal pieces, the others take one each, trimmed as needed, and she takes the one
+left, which is whole. Someone else also holds a piece of full value to her, so in her eyes the residue shrinks by
+at least 2/n. Both guarantees are checked on every snapshot, whichever solver made it.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from gmpy2 import mpq
+
+from envyfree_protocol.asking.ledger import Ledger, Worth
+from envyfree_protocol.cake.pieces import ZERO, Deal, Piece, left_of, union
+from envyfree_protocol.errors import InvariantViolation
+from envyfree_protocol.main.base_cases import cut_equally
+from envyfree_protocol.main.core.guess import guesses
+from envyfree_protocol.main.core.marks import MarkedPiece
+from envyfree_protocol.main.core.settle import settle
+from envyfree_protocol.main.core.subcore import SubCore
+
+# With fewer agents, plain SubCore is over before NumPy has warmed up.
+_FEWEST_TO_GUESS = 5
+_HASTY_TRIES = 2
+_TRIES_PER_PIECE = 2
+
+_Solution: TypeAlias = tuple[dict[int, int], list[Piece]]
+"""Which piece each chooser holds, and what is kept of each piece."""
+
+
+class Snapshot(NamedTuple):
+    pieces: Deal
+    worth: dict[int, Worth]
+    """What each agent's piece is worth to everyone."""
+    residue: Piece
+    solver: str
+    exact: bool
+    """Whether it is envy-free without any slack."""
+
+    def bonus(self, agent: int, other: int) -> mpq:
+        return self.worth[agent][agent] - self.worth[other][agent]
+
+
+def core(
+    ledger: Ledger,
+    agents: Sequence[int],
+    cutter: int,
+    residue: Piece,
+    guessing: bool = True,
+    slack: Worth | None = None,
+) -> Snapshot:
+    """`residue` must be worth something to the cutter. A guess may leave each agent envy up to her `slack`."""
+    pieces = cut_equally(ledger, cutter, residue, len(agents))
+    choosers = [agent for agent in agents if agent != cutter]
+    worths = ledger.values(agents, pieces)
+    slack = slack or dict.fromkeys(agents, ZERO)
+    guessed = _by_guessing(ledger, choosers, pieces, slack) if guessing and len(agents) >= _FEWEST_TO_GUESS else None
+    piece_of, kept = guessed or _by_subcore(ledger, choosers, pieces, worths)
+    (spare,) = set(range(len(pieces))) - set(piece_of.values())
+    deal = {agent: kept[piece_of.get(agent, spare)] for agent in agents}
+    worth = dict(zip(agents, ledger.values(agents, deal.values()), strict=True))
+
+    envy = {agent: max([other[agent] for other in worth.values()]) - worth[agent][agent] for agent in agents}
+    if any(envy[agent] > slack[agent] for agent in agents):
+        raise InvariantViolation("Core made a snapshot with envy")
+    if sum(other[cutter] == worths[0][cutter] for other in worth.values()) < 2:
+        raise InvariantViolation("Core left fewer than two pieces of full value to the cutter")
+    trimmings = (left_of(whole, part[0][0]) if part else whole for whole, part in zip(pieces, kept, strict=True))
+    return Snapshot(deal, worth, union(trimmings), "guess" if guessed else "subcore", exact=not any(envy.values()))
+
+
+def _by_guessing(ledger: Ledger, choosers: Sequence[int], pieces: Sequence[Piece], slack: Worth) -> _Solution | None:
+    """An oracle's curve sharpens with every failed try, so at first it pays to guess again, not to relax long."""
+    oracles = [agent for agent in choosers if agent in ledger.tables]
+
+    def answers() -> int:
+        return sum(ledger.eval_counts[agent] + ledger.cut_counts[agent] for agent in oracles)
+
+    for attempt in range(_TRIES_PER_PIECE * len(pieces)):
+        known, hasty = answers(), attempt < _HASTY_TRIES
+        for number, guess in enumerate(guesses(ledger, choosers, pieces, trust_floats=hasty)):
+            kept = settle(ledger, guess, 1 if oracles and hasty and not number else len(pieces), slack)
+            if kept is not None and any(kept[piece] == pieces[piece] for piece in guess.piece_of.values()):
+                return guess.piece_of, kept
+            if answers() > known:
+                break
+        else:
+            break
+    return None
+
+
+def _by_subcore(ledger: Ledger, choosers: Sequence[int], pieces: Sequence[Piece], worths: Sequence[Worth]) -> _Solution:
+    marked = [MarkedPiece(ledger, choosers, piece, worth) for piece, worth in zip(pieces, worths, strict=True)]
+    matching, trims = SubCore(marked, ledger.poll).solve(choosers, {at: piece.whole for at, piece in enumerate(marked)})
+    return matching.piece_of, [trims[at].kept for at in range(len(pieces))]

@@ -1,0 +1,80 @@
+"""Who can stop caring about a piece.
+
+An agent dominates another when she would not envy her even the whole of it.
+"""
+
+from typing import NamedTuple
+
+from envyfree_protocol.asking.ledger import Worth
+from envyfree_protocol.cake.pieces import Piece, merge
+from envyfree_protocol.main.call import Bonuses, Call, copy_bonuses
+
+
+def smallest_dominated_set(bonuses: Bonuses, worth: Worth) -> list[int]:
+    """The fewest agents who can share a piece without anyone else minding. That may be all of them."""
+    minding = {member: {agent for agent, over in bonuses.items() if over[member] < worth[agent]} for member in bonuses}
+    smallest = set(bonuses)
+    for seed in bonuses:
+        group, frontier = {seed}, [seed]
+        while frontier and len(group) < len(smallest):
+            joining = minding[frontier.pop()] - group
+            group |= joining
+            frontier.extend(joining)
+        if len(group) < len(smallest):
+            smallest = group
+    return sorted(smallest)
+
+
+class Ending(NamedTuple):
+    """A way to finish a call: give the `gifts`, then let `agents` alone divide the `rest`."""
+
+    gifts: list[tuple[int, Piece]]
+    agents: list[int]
+    rest: Piece
+
+
+def find_ending(call: Call) -> Ending | None:
+    """The ending that leaves the fewest agents, if any leaves fewer than there are now.
+
+    Gifts spend bonuses that GoLeft would need, so they are only ever made as part of an ending.
+    """
+    undivided = call.undivided()
+    best = Ending([], smallest_dominated_set(call.bonuses, call.worth(undivided)), undivided)
+    if len(best.agents) > 1 and len(undivided) > 1:
+        best = min(best, _with_gifts(call, undivided), key=lambda ending: len(ending.agents))
+    return best if len(best.agents) < len(call.agents) else None
+
+
+def _with_gifts(call: Call, undivided: Piece) -> Ending:
+    """Give each fragment, largest first, to the keenest agent whom nobody would envy for it."""
+    total = call.worth(undivided)
+    bonuses = copy_bonuses(call.bonuses, call.agents)
+    pieces = [(interval,) for interval in undivided]
+    waiting = [
+        ({agent: float(worth[agent] / (total[agent] or 1)) for agent in call.agents}, worth, piece)
+        for piece, worth in zip(pieces, call.run.ledger.values(call.agents, pieces), strict=True)
+    ]
+    waiting.sort(key=lambda entry: -sum(entry[0].values()))
+    gifts: list[tuple[int, Piece]] = []
+    while True:
+        call.run.ledger.poll()
+        unplaced = []
+        for appetite, worth, piece in waiting:
+            keenest_first = sorted(appetite, key=appetite.__getitem__, reverse=True)
+            taker = next((agent for agent in keenest_first if _unenvied(bonuses, agent, worth)), None)
+            if taker is None:
+                unplaced.append((appetite, worth, piece))
+                continue
+            gifts.append((taker, piece))
+            for agent in call.agents:
+                bonuses[agent][taker] -= worth[agent]
+                bonuses[taker][agent] += worth[taker]
+        if len(unplaced) in (0, len(waiting)):
+            break
+        waiting = unplaced  # Each gift raises its taker's bonuses, which may make room for another.
+    rest = merge(piece[0] for _, _, piece in unplaced)
+    return Ending(gifts, smallest_dominated_set(bonuses, call.worth(rest)) if rest else [], rest)
+
+
+def _unenvied(bonuses: Bonuses, taker: int, worth: Worth) -> bool:
+    return all(over[taker] >= worth[agent] for agent, over in bonuses.items() if agent != taker)

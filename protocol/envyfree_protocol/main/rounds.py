@@ -1,0 +1,36 @@
+"""Core as every phase of Main runs it: hand the snapshot out, then let the schedule decide whether to leave."""
+
+from envyfree_protocol import events
+from envyfree_protocol.main.call import Call, forgive
+from envyfree_protocol.main.core import Snapshot, core
+from envyfree_protocol.main.domination import Ending, find_ending
+from envyfree_protocol.run import Schedule
+
+
+class LeaveEarly(Exception):
+    """Unwinds whichever phase is running, back to Main."""
+
+    def __init__(self, ending: Ending) -> None:
+        self.ending = ending
+
+
+def run_core(call: Call, cutter: int, purpose: events.Purpose) -> Snapshot:
+    run = call.run
+    slack = None
+    if run.tolerance and run.schedule is Schedule.ADAPTIVE and purpose == "snapshot":
+        # Agents with the same taste differ by rounding noise, and settling that exactly takes exponential time.
+        slack = run.draw_allowance(call.agents)
+        forgive(call.bonuses, slack)
+    snapshot = core(run.ledger, call.agents, cutter, call.residue, run.guessing, slack)
+    run.core_runs += 1
+    call.residue = snapshot.residue
+    call.hand_out(snapshot.pieces)
+    call.emit(events.Core(run.names[cutter], purpose, snapshot.solver, len(snapshot.residue)))
+    run.after_core()
+
+    if run.schedule is Schedule.ADAPTIVE and (ending := find_ending(call)):
+        raise LeaveEarly(ending)
+    # An agent who has lost interest dominates everyone, so the adaptive schedule has left already.
+    if run.schedule is not Schedule.ADAPTIVE and len(interested := call.interested()) < len(call.agents):
+        raise LeaveEarly(Ending([], interested or [call.agents[0]], call.undivided()))
+    return snapshot

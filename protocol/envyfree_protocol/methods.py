@@ -1,0 +1,66 @@
+"""The one table of methods: what runs each, what it takes, and the words with which it refuses the rest."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import Enum
+
+from gmpy2 import mpq
+
+from envyfree_protocol import nash
+from envyfree_protocol.cake.valuations import Slopes
+from envyfree_protocol.errors import Unsuited
+from envyfree_protocol.main import driver
+from envyfree_protocol.problem import Found, Method, Problem
+from envyfree_protocol.run import Run
+
+_LEAST_TOLERANCE = mpq(1, 10**50)
+
+
+class Need(Enum):
+    """What a problem may ask of a method: the field that asks, and how a refusal begins."""
+
+    WEIGHTS = ("weights", "are given, but {method} gives equal entitlements only")
+    ORACLES = ("agent", "is an oracle, but {method} must see every profile")
+    SLOPES = ("agent", "is sloped, but {method} is exact on steps only")
+
+
+@dataclass(frozen=True)
+class Entry:
+    divide: Callable[[Problem, Run], Found]
+    takes: set[Need]
+    why_inexact: Callable[[Problem], str | None] = lambda problem: None
+    """Why the method needs a tolerance for a problem, if it does."""
+
+
+def _main_is_inexact(problem: Problem) -> str | None:
+    why = "is needed for a sloped profile, as exact cuts of a slope need everyone's breakpoints, and oracles have none"
+    return why if {Need.ORACLES, Need.SLOPES} <= dict(_needs(problem)).keys() else None
+
+
+METHODS = {
+    Method.MAIN: Entry(driver.divide, {Need.ORACLES, Need.SLOPES}, _main_is_inexact),
+    Method.NASH: Entry(nash.divide, {Need.WEIGHTS}),
+}
+
+
+def check_suited(problem: Problem) -> None:
+    """A refusal names the methods that take the whole problem."""
+    entry, needs = METHODS[problem.method], list(_needs(problem))
+    for need, agent in needs:
+        if need not in entry.takes:
+            field, words = need.value
+            able = [f'"{method}"' for method, other in METHODS.items() if all(one in other.takes for one, _ in needs)]
+            advice = f"use {' or '.join(able)}" if able else "no method takes all that this request asks for"
+            raise Unsuited(field, agent, words.format(method=f'"{problem.method}"') + f"; {advice}")
+    if problem.tolerance < _LEAST_TOLERANCE and (why := entry.why_inexact(problem)):
+        raise Unsuited("tolerance", dict(reversed(needs)).get(Need.SLOPES), f"{why}; set one such as 1e-9")
+
+
+def _needs(problem: Problem) -> Iterator[tuple[Need, int | None]]:
+    if problem.weights:
+        yield Need.WEIGHTS, None
+    for agent, profile in enumerate(problem.profiles):
+        if profile is None:
+            yield Need.ORACLES, agent
+        elif isinstance(profile, Slopes):
+            yield Need.SLOPES, agent

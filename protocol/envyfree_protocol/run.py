@@ -1,0 +1,72 @@
+"""The state of one run, whichever method makes it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Protocol
+
+from gmpy2 import mpq
+
+from envyfree_protocol import events
+from envyfree_protocol.asking.ledger import Ledger, Worth
+from envyfree_protocol.cake.pieces import ZERO, Deal, Piece
+
+
+class Schedule(StrEnum):
+    ADAPTIVE = "adaptive"
+    THOROUGH = "thorough"
+    PAPER = "paper"
+
+
+class Frame(Protocol):
+    """A call of Main that is in progress."""
+
+    id: int
+    parent_id: int | None
+    depth: int
+    reason: events.Reason
+    deals: list[Deal]
+
+
+@dataclass
+class Run:
+    names: Sequence[str]
+    cake: Piece
+    ledger: Ledger
+    observer: Callable[[events.Event], None]
+    schedule: Schedule = Schedule.ADAPTIVE
+    tolerance: mpq = ZERO
+    guessing: bool = True
+    after_core: Callable[[], None] = lambda: None
+    stack: list[Frame] = field(default_factory=list)
+    calls: int = 0
+    core_runs: int = 0
+    last_event: int = 0
+    draws: int = 0
+    settled_shares: Callable[[], list[Piece]] | None = None
+    """The last envy-free shares, for a partial result. A method that has none leaves this unset."""
+
+    def named(self, agents: Iterable[int]) -> events.Names:
+        return tuple([self.names[agent] for agent in agents])
+
+    def emit(self, detail: events.Detail, call: Frame | None = None) -> None:
+        """An event with no call belongs to the outermost one."""
+        self.last_event += 1
+        place = (call.id, call.parent_id, call.depth) if call else (1, None, 0)
+        self.observer(events.Event(self.last_event, *place, detail))
+
+    def draw_allowance(self, agents: Sequence[int]) -> Worth:
+        """The envy that one more independent call, or one run of Core, may leave each agent with.
+
+        The parts 1/4, 1/12, 1/24, … of the tolerance sum to half of it, however many are drawn. The other half is
+        left for the error in the answers themselves.
+        """
+        self.draws += 1
+        return self.drawn_since(self.draws - 1, agents)
+
+    def drawn_since(self, draws: int, agents: Sequence[int]) -> Worth:
+        if not self.tolerance:
+            return dict.fromkeys(agents, ZERO)
+        part = self.tolerance / 2 * (mpq(1, draws + 1) - mpq(1, self.draws + 1))
+        (total,) = self.ledger.values(agents, [self.cake])
+        return {agent: total[agent] * part for agent in agents}

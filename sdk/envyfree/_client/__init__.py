@@ -1,0 +1,1 @@
+"""The machinery of a call, for the synchronous and the asyncio client alike."""

@@ -1,0 +1,157 @@
+"""One call's request, headers and replies, with no I/O, so that the sync and asyncio clients behave alike."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Generic, TypeVar, cast
+
+import grpc
+
+from envyfree._client.answering import answer_batch
+from envyfree._files.loading import load
+from envyfree._messages import requests, responses
+from envyfree.axis import NUMBERS
+from envyfree.division import Division
+from envyfree.errors import EnvyFreeError, InternalError
+from envyfree.events import Event
+from envyfree.problem import Agents, CallOptions, DivideOptions, Problem
+from envyfree.security import FilePath, bearer, is_header_text, is_request_id
+from envyfree.transcript import Answered, Transcript, answered
+from envyfree.transcript import to_wire as transcript_to_wire
+from envyfree.v1 import division_service_pb2 as wire
+from envyfree.v1.oracle_service_pb2 import AnswerRequest, Query
+from envyfree.wire.numbers import invalid
+from envyfree.wire.status import from_rpc_error
+
+_Options = TypeVar("_Options", bound=CallOptions)
+_RETRY_PAUSES = (0.1, 0.2, 0.4)
+
+
+class ClientCall(Generic[_Options]):
+    def __init__(self, agents: Agents | FilePath, options: _Options, token: str | None, timeout: float) -> None:
+        self.agents = load(agents) if isinstance(agents, str | os.PathLike) else agents
+        given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
+        if unknown := given.keys() - DivideOptions.__optional_keys__:
+            raise invalid(min(unknown), None, "is not an option")
+        self.options = cast(_Options, {**self.agents.options, **given} if isinstance(self.agents, Problem) else given)
+        self.request_id = given.get("request_id") or os.urandom(16).hex()
+        if not is_request_id(self.request_id):
+            raise invalid("request_id", None, "must be at most 128 characters of printable ASCII")
+        metadata = [("x-request-id", self.request_id), *bearer(token)]
+        if traceparent := given.get("traceparent"):
+            if not is_header_text(traceparent):
+                raise invalid("traceparent", None, "must be printable ASCII")
+            metadata.append(("traceparent", traceparent))
+        self.keywords: dict[str, Any] = {
+            "metadata": tuple(metadata),
+            "timeout": requests.seconds(given.get("timeout", timeout), "timeout"),
+        }
+
+    @contextmanager
+    def typed_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except grpc.RpcError as failure:
+            error = self._error(failure)
+            raise error from error.__cause__
+
+    def _error(self, failure: grpc.RpcError) -> EnvyFreeError:
+        return from_rpc_error(failure, self.request_id)
+
+
+class DivideCall(ClientCall[DivideOptions]):
+    """It keeps the transcript on this side, so that not even the server's death loses an answer."""
+
+    def __init__(self, agents: Agents | FilePath, options: DivideOptions, token: str | None, timeout: float) -> None:
+        super().__init__(agents, options, token, timeout)
+        axis = self.agents.axis if isinstance(self.agents, Problem) else NUMBERS
+        self.request = requests.divide_request(self.agents, self.options, axis)
+        self._private = [one.name for one in self.request.agents if one.interactive or one.HasField("remote")]
+        self.oracles = {name: agent for name in self._private if requests.is_oracle(agent := self.agents[name])}
+        self._on_event = self.options.get("on_event")
+        self.watched = bool(self._on_event or self._private or isinstance(self.agents, Problem))
+        self._events: list[Event] = []
+        self._response: wire.DivideResponse | None = None
+        # The server numbers the transcript's entries from 1, and its new queries after them.
+        self._answers: dict[int, Answered] = dict(
+            enumerate((self.options.get("transcript") or Transcript()).entries, 1)
+        )
+        self._causes: dict[str, Exception] = {}
+        self._deadline = time.monotonic() + self.keywords["timeout"]
+        self._pauses = iter(_RETRY_PAUSES)
+        self._heard = False
+
+    def pause_before_retry(self, failure: grpc.RpcError) -> float:
+        """Prepare to go on from the answers so far, or raise `failure`. gRPC retries nothing after a first reply."""
+        lost = failure.code() is grpc.StatusCode.UNAVAILABLE and self._heard
+        # A worker dies while it computes. A connection may drop while one of the caller's oracles is in mid-answer.
+        if lost and self.oracles:
+            lost = from_rpc_error(failure, self.request_id).reason == "WORKER_DIED"
+        pause = next(self._pauses, None) if lost else None
+        if pause is None or (remaining := self._deadline - time.monotonic() - pause) <= 0:
+            raise failure
+        self._heard, self.keywords["timeout"] = False, remaining
+        if answers := self._transcript():
+            self.request.transcript.CopyFrom(transcript_to_wire(answers))
+            self._answers = dict(enumerate(answers.entries, 1))
+        return pause
+
+    def receive(self, message: wire.WatchDivideResponse | wire.DivideInteractivelyResponse) -> object:
+        """Returns what `on_event` does, which the asyncio client awaits if it can."""
+        self._heard = True
+        if message.HasField("result"):
+            self._response = message.result
+        for entry in message.answered.entries:
+            self._answers[entry.query.id] = answered(entry.agent, entry.query, entry.answer)
+        if message.HasField("event") and (event := responses.event_from_wire(message.event)):
+            if self._events and event.sequence <= self._events[-1].sequence:
+                return None  # A retried run takes the same steps.
+            self._events.append(event)
+            return self._on_event(event) if self._on_event else None
+        return None
+
+    async def answer(self, batch: AnswerRequest) -> wire.DivideInteractivelyRequest:
+        self._heard = True
+
+        def record(query: Query, number: str) -> None:
+            self._answers[query.id] = answered(batch.agent, query, number)
+
+        def remember(query: Query, error: Exception) -> None:
+            self._causes[batch.agent] = error
+
+        answers = await answer_batch(self.oracles[batch.agent], batch, record, remember)
+        return wire.DivideInteractivelyRequest(answers=answers)
+
+    def division(self, response: wire.DivideResponse | None = None) -> Division:
+        response = response or self._response
+        if response is None:
+            raise InternalError("the server ended the call without a result")
+        profiles = {name: agent for name, agent in self.agents.items() if name not in self._private}
+        transcript = self._transcript() if response.residue else None
+        fields = responses.division_fields(response)
+        return Division(**fields, events=tuple(self._events), profiles=profiles, transcript=transcript)
+
+    @contextmanager
+    def typed_errors(self) -> Iterator[None]:
+        try:
+            with super().typed_errors():
+                yield
+        except KeyboardInterrupt as interrupt:
+            # It cannot become one of our errors, which `except Exception` would swallow.
+            interrupt.transcript = self._transcript()  # type: ignore[attr-defined]
+            raise
+
+    def _error(self, failure: grpc.RpcError) -> EnvyFreeError:
+        error = super()._error(failure)
+        first_bad = int(error.metadata.get("query_id", 0)) if error.reason == "ORACLE_BAD_ANSWER" else 0
+        error.transcript = self._transcript(error.agent, first_bad)
+        if error.reason == "ORACLE_FAILED":
+            error.__cause__ = self._causes.get(error.agent or "")
+        return error
+
+    def _transcript(self, culprit: str | None = None, first_bad: int = 0) -> Transcript | None:
+        """A refused answer, and what its oracle said after it, would only break the resumed run too."""
+        answers = sorted(self._answers.copy().items())  # The oracles' thread may still be adding some.
+        sound = (entry for id_, entry in answers if not (0 < first_bad <= id_ and entry.agent == culprit))
+        return Transcript(tuple(sound)) if self._private else None

@@ -1,0 +1,21 @@
+"""The parts that the light distribution leaves out."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+
+from envyfree.errors import MissingExtraError
+
+
+@contextmanager
+def extra(name: str, purpose: str) -> Iterator[None]:
+    """For the imports that the extra `name` provides."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise MissingExtraError(f"{purpose} needs {error.name}: install envyfree-client[{name}]") from error
+
+
+def require_server(purpose: str, otherwise: str = "connect to a server that is running") -> None:
+    if not find_spec("envyfree_service"):
+        raise MissingExtraError(f"{purpose} needs the server: install the full distribution envyfree, or {otherwise}")

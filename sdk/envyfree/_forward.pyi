@@ -1,0 +1,3 @@
+# A forward declaration, for type checkers alone. An error carries a transcript, and reading a transcript raises errors.
+
+from envyfree.transcript import Transcript as Transcript

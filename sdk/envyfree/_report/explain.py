@@ -1,0 +1,89 @@
+"""A run's events in words."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from envyfree import events
+from envyfree.wire.text import printable
+
+_WHY = {
+    "request": "the whole cake",
+    "domination": "the residue, which nobody else minds",
+    "indifference": "the residue, which nobody else values",
+    "discrepancy": "their side of a discrepancy",
+    "attachment": "the parts set aside for an attachment",
+    "go_left": "the residue after GoLeft",
+}
+_RULES = {"take_all": "All goes to", "cut_and_choose": "Cut and choose:", "selfridge_conway": "Selfridge–Conway:"}
+
+
+class Line(NamedTuple):
+    indent: int
+    text: str
+    undone: bool
+
+
+def outline(run: Sequence[events.Event]) -> list[Line]:
+    undone = {n for e in run if isinstance(e, events.Rollback) for n in range(e.first_undone, e.last_undone + 1)}
+    return [
+        Line(event.depth + (not isinstance(event, events.Recursion)), describe(event), event.sequence in undone)
+        for event in run
+    ]
+
+
+def tree(run: Sequence[events.Event]) -> Iterator[str]:
+    lines = outline(run)
+    continuing: set[int] = set()
+    drawn = []
+    for line in reversed(lines):
+        stems = "".join("│  " if level in continuing else "   " for level in range(1, line.indent))
+        branch = "" if not line.indent else "├─ " if line.indent in continuing else "└─ "
+        drawn.append(stems + branch + line.text + (" (undone)" if line.undone else ""))
+        continuing = {level for level in continuing if level < line.indent} | {line.indent}
+    return reversed(drawn)
+
+
+def describe(event: events.Event) -> str:
+    return printable(_sentence(event))
+
+
+def _sentence(event: events.Event) -> str:
+    match event:
+        case events.Recursion():
+            return f"Call {event.call_id}: {_list(event.agents)} for {_WHY.get(event.reason, event.reason)}"
+        case events.BaseCase():
+            return f"{_RULES.get(event.rule, event.rule)} {_list(event.agents)}"
+        case events.Core():
+            left = count(event.residue_intervals, "interval")
+            return f"Core ({event.purpose}): {event.cutter} cuts, {left} left over"
+        case events.Handout():
+            return f"Handout: {count(event.fragments, 'fragment')} to {_list(event.agents)}"
+        case events.Domination():
+            return f"Domination: {_list(event.dominant)} over {_list(event.dominated)}"
+        case events.Extraction():
+            parts = count(event.nonempty_parts, "part")
+            return f"Extraction: {parts} for {event.snapshots} snapshots, the largest class has {event.largest_class}"
+        case events.Discrepancy():
+            return f"Discrepancy: {event.objector} objects to what {event.extractor} extracted ({event.outcome})"
+        case events.GoLeft():
+            return f"GoLeft with {count(event.active_snapshots, 'snapshot')}"
+        case events.Attachment():
+            return f"Attachment: {event.piece}'s piece gains part {event.attached_parts}, for {event.extractor}"
+        case events.Exchange():
+            passes = ", ".join(f"{one.giver} passes {one.piece}'s piece to {one.receiver}" for one in event.passes)
+            return f"Exchange: {passes} ({event.active_snapshots} active, {event.retired_snapshots} retired)"
+        case events.Rollback():
+            return f"Rollback: GoLeft ran out, so {event.snapshots_before} snapshots become {event.snapshots_after}"
+        case events.Equilibrium():
+            return f"Market equilibrium over {count(event.cells, 'cell')}, {event.shared_cells} shared"
+        case events.Finished():
+            return f"{'Finished' if event.complete else 'Stopped'} after {count(event.core_runs, 'run')} of Core"
+    return event.kind
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _list(names: Sequence[str]) -> str:
+    return ", ".join(names) if len(names) <= 8 else f"{', '.join(names[:6])} and {len(names) - 6} more"

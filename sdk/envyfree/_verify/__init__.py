@@ -1,0 +1,1 @@
+"""The offline verifier. It shares no arithmetic with the protocol."""

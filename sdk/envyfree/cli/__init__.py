@@ -1,0 +1,84 @@
+"""The `envyfree` command.
+
+It exits with 0 on success, 1 if a run or a check fails, and 2 for bad input. An error is one line on standard error.
+"""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module, metadata
+from typing import NoReturn
+
+from envyfree._extras import require_server
+from envyfree.errors import EnvyFreeError, EnvyFreeWarning, InvalidInputError
+from envyfree.wire.text import printable
+
+# Each module has `add_arguments` and `run`. Only the chosen one is imported, and the last may not be installed.
+_COMMANDS = {
+    "divide": ("envyfree.cli.divide", "Divide the cake that a file describes"),
+    "verify": ("envyfree.cli.verify", "Check a saved result against its file, offline"),
+    "oracle": ("envyfree.cli.oracle", "Answer queries for one agent of a file"),
+    "health": ("envyfree.cli.health", "Exit with 0 if a server is serving"),
+    "serve": ("envyfree_service.command", "Run the server"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InvalidInputError(f"{message} (see {self.prog} --help)")
+
+
+def _version() -> str:
+    for distribution in ("envyfree", "envyfree-client"):
+        with suppress(metadata.PackageNotFoundError):
+            return metadata.version(distribution)
+    return "(not installed)"
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(prog="envyfree", description="Divide something so that nobody prefers another's share.")
+    parser.add_argument("--version", action="version", version=f"envyfree {_version()}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, (path, summary) in _COMMANDS.items():
+        subparser = commands.add_parser(name, help=summary, allow_abbrev=False)
+        if name in arguments[:1]:
+            if not path.startswith("envyfree."):
+                require_server(f"envyfree {name}", "run it from the container image")
+            command = import_module(path)
+            command.add_arguments(subparser)
+            subparser.description = command.__doc__
+            subparser.set_defaults(run=command.run)
+    return parser.parse_args(arguments)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # gRPC reads this as it starts. Its own lines would break the one-line errors and the JSON log.
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    warnings.simplefilter("always", EnvyFreeWarning)
+    warnings.showwarning = lambda message, *details, **more: _say(f"warning: {message}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        flags = _parse(sys.argv[1:] if arguments is None else arguments)
+        status: int = flags.run(flags)
+        sys.stdout.flush()
+    except EnvyFreeError as error:
+        _say(f"error: {error}")
+        return 2 if isinstance(error, InvalidInputError) else 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more on exit.
+        return 1
+    except OSError as error:
+        _say(f"error: {error.filename or 'output'}: {error.strerror}")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return status
+
+
+def _say(line: str) -> None:
+    print(f"envyfree: {printable(line)}", file=sys.stderr)

@@ -1,0 +1,129 @@
+"""Divide the cake that a file describes."""
+
+import argparse
+import json
+import os
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import envyfree
+from envyfree._client.channel import DEFAULT_TIMEOUT
+from envyfree._extras import extra, require_server
+from envyfree.cli import flags as shared
+
+_OPTIONS = ("method", "schedule", "snap", "tolerance", "max_queries", "timeout", "query_timeout", "allow_partial")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    shared.add_file(parser)
+    parser.add_argument(
+        "--method", choices=("main", "nash"), help="Main Protocol (the default) or maximum Nash welfare"
+    )
+    parser.add_argument("--schedule", choices=("adaptive", "thorough", "paper"), help="the default is adaptive")
+    shared.add_weights(parser)
+    parser.add_argument("--snap", metavar="STEP", help="put boundaries on a grid: 15min, 0.5, or a number of cells")
+    parser.add_argument("--tolerance", help="the envy allowed for oracles that compute in floats, such as 1e-9")
+    parser.add_argument("--max-queries", type=int, metavar="N", help="the query budget")
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="for the whole run (default 300)")
+    parser.add_argument("--query-timeout", type=float, metavar="SECONDS", help="for each answer of an oracle")
+    parser.add_argument("--allow-partial", action="store_true", default=None, help="on a budget or timeout, stop short")
+    parser.add_argument(
+        "--transcript", metavar="FILE", help="resume from these answers, and save them if the run breaks"
+    )
+
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print the response, exactly, in place of the tables")
+    output.add_argument("--explain", action="store_true", help="print the run as a tree")
+    output.add_argument("--trace", metavar="FILE", help="write the run's events as JSON Lines")
+    output.add_argument("--report", metavar="FILE", help="write a page (.html) or a picture (.svg)")
+    output.add_argument("--output", metavar="FILE", help="write a row per interval (.csv)")
+
+    server = parser.add_argument_group("server")
+    server.add_argument("--server", metavar="ADDRESS", help="without it, a private server is started")
+    shared.add_client_tls(server)
+    shared.add_token(server, "ENVYFREE_TOKEN")
+    server.add_argument("--request-id", metavar="ID", help="for finding this run in the server's log")
+
+
+def run(flags: argparse.Namespace) -> int:
+    with extra("cli", "envyfree divide"):
+        from envyfree.cli import display
+
+    _check_destinations(flags)
+    problem = shared.read_problem(flags)
+    saved = Path(flags.transcript) if flags.transcript else None
+    with ExitStack() as resources:
+        trace = resources.enter_context(open(flags.trace, "w", encoding="utf-8", buffering=1)) if flags.trace else None
+        progress = resources.enter_context(display.progress())
+
+        def on_event(event: envyfree.Event) -> None:
+            progress(event)
+            if trace:
+                print(json.dumps(event.as_dict()), file=trace)
+
+        options: envyfree.DivideOptions = {name: getattr(flags, name) for name in _OPTIONS}  # type: ignore[assignment]
+        options["transcript"] = envyfree.Transcript.load(saved) if saved and saved.exists() else None
+        options["on_event"], options["request_id"] = on_event, flags.request_id
+        try:
+            division = resources.enter_context(_client(flags)).divide(problem, **options)
+        except envyfree.EnvyFreeError as error:
+            if error.transcript:
+                error.args = (f"{error}; {_keep_answers(error.transcript, saved)}",)
+            raise
+        except KeyboardInterrupt as interrupt:
+            if transcript := getattr(interrupt, "transcript", None):
+                print(f"Interrupted; {_keep_answers(transcript, saved)}", file=sys.stderr)
+            raise
+    if division.transcript:
+        print(f"The result is partial; {_keep_answers(division.transcript, saved)}", file=sys.stderr)
+    division.verify(problem)
+
+    # Files first: a reader of standard output, such as `head`, may leave early.
+    if flags.report:
+        division.save_report(flags.report)
+    if flags.output:
+        division.save_csv(flags.output)
+    if flags.json:
+        print(division.to_json())
+    else:
+        display.show(division)
+    if flags.explain:  # Beside --json it must not spoil the output.
+        print("\n" + division.explain(), file=sys.stderr if flags.json else sys.stdout)
+    for path in filter(None, (flags.report, flags.output)):
+        print(f"Wrote {path}", file=sys.stderr)
+    return 0
+
+
+def _client(flags: argparse.Namespace) -> envyfree.Client:
+    if flags.server:
+        return envyfree.connect(flags.server, tls=shared.read_client_tls(flags), token=shared.read_token(flags))
+    require_server("dividing without --server", "give --server ADDRESS")
+    longer = {"max_run_seconds": min(flags.timeout + 1, 10**7)} if (flags.timeout or 0) > DEFAULT_TIMEOUT else {}
+    return envyfree.local(workers=1, **longer)
+
+
+def _check_destinations(flags: argparse.Namespace) -> None:
+    """Before the run, which may be long, and so that no file is written over another that matters."""
+    for flag, suffixes in (("report", (".html", ".htm", ".svg")), ("output", (".csv",))):
+        if (path := getattr(flags, flag)) and not path.lower().endswith(suffixes):
+            raise envyfree.InvalidInputError(f"--{flag} must name a {' or '.join(suffixes)} file")
+    taken = {Path(flags.file).resolve(): "the input file"}
+    for flag in ("report", "output", "trace", "transcript"):
+        if not getattr(flags, flag):
+            continue
+        path = Path(getattr(flags, flag)).resolve()
+        if (other := taken.setdefault(path, f"--{flag}")) != f"--{flag}":
+            raise envyfree.InvalidInputError(f"--{flag} would overwrite {other}")
+        if path.is_dir() or not (path.exists() or path.parent.is_dir()):
+            raise envyfree.InvalidInputError(f"--{flag}: {getattr(flags, flag)} is a folder, or in none that exists")
+
+
+def _keep_answers(transcript: envyfree.Transcript, path: Path | None) -> str:
+    if path is None:
+        descriptor, name = tempfile.mkstemp(prefix="envyfree-transcript-", suffix=".json")
+        os.close(descriptor)
+        path = Path(name)
+    transcript.save(path)
+    return f"{len(transcript)} answers are saved, resume with --transcript {path}"

@@ -1,0 +1,73 @@
+"""Flags that several commands share."""
+
+import argparse
+import os
+from dataclasses import replace
+
+import envyfree
+from envyfree._files.loading import CHOICES
+from envyfree.security import read_token_file
+
+_FILE_HELP = {
+    "rows": "what each row of a table is",
+    "decimal": "the decimal mark",
+    "date_order": "the order of day, month and year",
+    "end_dates": "whether an end date's own day belongs to the segment",
+    "totals": "what to do with a row or column that looks like a total",
+}
+
+
+def add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a JSON request, or a CSV, TSV or xlsx table")
+    group = parser.add_argument_group("settling what a table leaves open")
+    for name, choices in CHOICES.items():
+        group.add_argument("--" + name.replace("_", "-"), choices=choices, help=_FILE_HELP[name])
+    group.add_argument("--encoding", help="such as cp1250")
+    group.add_argument("--sheet", help="the sheet of a workbook")
+
+
+def add_weights(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--weights", metavar="LIST", help="entitlements for nash: Ana=2,Bo=1, or 2,1 in the file's order"
+    )
+
+
+def read_problem(flags: argparse.Namespace) -> envyfree.Problem:
+    problem = envyfree.load(flags.file, **{name: getattr(flags, name) for name in (*CHOICES, "encoding", "sheet")})
+    if not getattr(flags, "weights", None):
+        return problem
+    entries = [entry.rpartition("=") for entry in flags.weights.split(",")]
+    options = problem.options.copy()
+    named = {name.strip(): weight for name, _, weight in entries}
+    if "=" in flags.weights and len(named) < len(entries):
+        raise envyfree.InvalidInputError("--weights names an agent twice")
+    options["weights"] = named if "=" in flags.weights else [weight for *_, weight in entries]
+    return replace(problem, options=options)
+
+
+def add_token(parser: argparse.ArgumentParser | argparse._ArgumentGroup, variable: str) -> None:
+    parser.add_argument("--token", help=f"bearer token; other users can see a flag, so prefer {variable}")
+    parser.add_argument("--token-file", metavar="FILE", help="read it from a file")
+    parser.set_defaults(token_variable=variable)
+
+
+def read_token(flags: argparse.Namespace) -> str | None:
+    if flags.token_file is None:
+        return os.environ.get(flags.token_variable) if flags.token is None else str(flags.token)
+    try:
+        return read_token_file(flags.token_file)[0]
+    except ValueError as error:
+        raise envyfree.InvalidInputError(f"--token-file {error}") from error
+
+
+def add_client_tls(parser: argparse.ArgumentParser | argparse._ArgumentGroup) -> None:
+    parser.add_argument("--tls", action="store_true", help="use TLS, trusting the system's roots")
+    parser.add_argument("--tls-ca", metavar="FILE", help="use TLS, trusting this CA")
+    parser.add_argument("--tls-cert", metavar="FILE", help="this client's certificate, for mutual TLS")
+    parser.add_argument("--tls-key", metavar="FILE", help="its key")
+    parser.add_argument("--tls-server-name", metavar="NAME", help="the name on the server's certificate")
+
+
+def read_client_tls(flags: argparse.Namespace) -> envyfree.Tls | bool:
+    tls = envyfree.Tls(flags.tls_ca, flags.tls_cert, flags.tls_key, flags.tls_server_name)
+    return tls if tls != envyfree.Tls() else bool(flags.tls)

@@ -1,0 +1,36 @@
+"""Run the server. Each flag is also a variable: --max-agents is ENVYFREE_MAX_AGENTS."""
+
+import argparse
+import asyncio
+import json
+import os
+
+from envyfree import InvalidInputError
+from envyfree_service.settings import add_flags, read_settings
+from envyfree_service.workers.lifeline import exit_with
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_flags(parser)
+    # For `envyfree.local()`: exit with this process, and tell it on standard output how the start went.
+    parser.add_argument("--parent-pid", type=int, help=argparse.SUPPRESS)
+
+
+def run(flags: argparse.Namespace) -> int:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Read as NumPy loads. The server has no use for its thread pool.
+    from envyfree_service.server import serve
+
+    def tell_parent(**greeting: str) -> None:
+        if flags.parent_pid:
+            print(json.dumps(greeting), flush=True)
+
+    if flags.parent_pid:
+        exit_with(flags.parent_pid)
+    try:
+        asyncio.run(serve(read_settings(vars(flags), os.environ), lambda address: tell_parent(address=address)))
+    except InvalidInputError as error:
+        if not flags.parent_pid:
+            raise
+        tell_parent(error=str(error))
+        return 2
+    return 0

@@ -1,0 +1,1 @@
+"""The gRPC side of a call: admission, the servicer and its streams."""

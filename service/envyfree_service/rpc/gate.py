@@ -1,0 +1,124 @@
+"""What every call goes through: identity, authentication, admission, the time limit, status, log and metrics."""
+
+import asyncio
+import os
+import re
+import time
+import traceback
+from collections.abc import Awaitable, Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias, TypeVar
+
+import grpc
+from structlog.typing import FilteringBoundLogger
+
+from envyfree import DeadlineExceededError, EnvyFreeError, InternalError, UnauthenticatedError
+from envyfree.security import bears_token, is_request_id
+from envyfree.v1.oracle_service_pb2 import TranscriptEntry
+from envyfree.wire.status import DETAILS_KEY, to_status
+from envyfree_service.holdings import Holding, overloaded
+from envyfree_service.runs.error_transcript import attach_transcript
+from envyfree_service.settings import Settings
+from envyfree_service.telemetry.metrics import Metrics
+
+Context: TypeAlias = "grpc.aio.ServicerContext[bytes, bytes]"
+_Result = TypeVar("_Result")
+
+_TRACEPARENT = re.compile(r"(?!ff)[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-(?!0{16})([0-9a-f]{16})-[0-9a-f]{2}(-.*)?")
+# Checking and sending a partial result takes time in proportion to the run that made it.
+_RUNNING_PART = 0.75
+
+
+@dataclass
+class Rpc:
+    context: Context
+    log: FilteringBoundLogger
+    holding: Holding
+    deadline: float
+    """When the call is over, by the caller's deadline or the server's limit."""
+    wind_down_at: float
+    """When a run must stop, if it is to send a partial result in time."""
+    transcript: Callable[[], Iterable[TranscriptEntry]] | None = field(default=None, kw_only=True)
+    """For the error of a call that has no stream to send answers on."""
+
+
+class Gate:
+    def __init__(self, settings: Settings, log: FilteringBoundLogger, metrics: Metrics) -> None:
+        self._settings, self._log, self._metrics = settings, log, metrics
+        self._tokens = settings.token + settings.token_file
+        self.active = 0
+        self.unfinished: set[Holding] = set()
+        """Besides the active calls, this has those whose reply is still on its way out."""
+        metrics.active_calls.set_function(lambda: self.active)
+
+    async def admit(self, method: str, context: Context, handle: Callable[[Rpc], Awaitable[_Result]]) -> _Result:
+        started = time.monotonic()
+        holding = Holding(self.unfinished, self._settings.max_held_bytes)
+        context.add_done_callback(lambda context: holding.release())  # type: ignore[arg-type]
+        metadata = dict(context.invocation_metadata() or ())
+        request_id = str(metadata.get("x-request-id", ""))
+        if not is_request_id(request_id):
+            request_id = os.urandom(16).hex()
+        identity = {"request_id": request_id}
+        if trace := _TRACEPARENT.fullmatch(str(metadata.get("traceparent", ""))):
+            identity |= {"trace_id": trace[1], "parent_span_id": trace[2]}
+        remaining = context.time_remaining()
+        limited = remaining is None or remaining > self._settings.max_run_seconds
+        allowed = self._settings.max_run_seconds if remaining is None or limited else remaining
+        call = Rpc(context, self._log.bind(**identity), holding, started + allowed, started + allowed * _RUNNING_PART)
+
+        code, details = grpc.StatusCode.CANCELLED, {}
+        try:
+            result = await self._guarded(call, metadata, handle)
+            code = grpc.StatusCode.OK
+            context.set_trailing_metadata([("x-request-id", request_id)])
+            return result
+        except EnvyFreeError as error:
+            if isinstance(error, DeadlineExceededError) and limited:
+                error.args = (f"{error}; the limit max_run_seconds is {allowed:g}",)
+                error.metadata["limit"] = "max_run_seconds"
+            code, status = to_status(error, request_id)
+            # The message may repeat an agent's value, so it stays out of the log.
+            details = {"reason": error.reason, **{k: v for k, v in error.metadata.items() if k != "query"}}
+            if call.transcript:
+                attach_transcript(status, call.transcript(), str(metadata.get("envyfree-max-transcript-bytes")))
+        finally:
+            seconds = time.monotonic() - started
+            if code is grpc.StatusCode.CANCELLED and seconds > allowed - 0.01:
+                code = grpc.StatusCode.DEADLINE_EXCEEDED
+            # After the reply has left, and after any events that wait for the same moment.
+            asyncio.get_running_loop().call_soon(self._record, call, method, code, seconds, details)
+        await context.abort(
+            code, status.message, (("x-request-id", request_id), (DETAILS_KEY, status.SerializeToString()))
+        )
+
+    def _record(
+        self, call: Rpc, method: str, code: grpc.StatusCode, seconds: float, details: Mapping[str, object]
+    ) -> None:
+        self._metrics.calls.labels(method, code.name).inc()
+        self._metrics.latency.labels(method).observe(seconds)
+        call.log.info("call", method=method, code=code.name, seconds=round(seconds, 6), **details)
+
+    async def _guarded(
+        self, call: Rpc, metadata: dict[str, str | bytes], handle: Callable[[Rpc], Awaitable[_Result]]
+    ) -> _Result:
+        if self._tokens and not bears_token(metadata.items(), self._tokens):
+            raise UnauthenticatedError("the bearer token is missing or wrong")
+        if self.active >= self._settings.max_concurrent_calls:
+            raise overloaded("max_concurrent_calls", self._settings.max_concurrent_calls)
+        self.active += 1
+        try:
+            async with asyncio.timeout(call.deadline - time.monotonic()):
+                return await handle(call)
+        except TimeoutError:
+            raise DeadlineExceededError("the run met its deadline") from None
+        except EnvyFreeError:
+            raise
+        except Exception as error:
+            if call.context.done():  # gRPC refuses reads and writes once the caller has gone.
+                raise asyncio.CancelledError from error
+            place = "".join(traceback.format_tb(error.__traceback__))
+            call.log.error("internal_error", cause=type(error).__name__, traceback=place)
+            raise InternalError(f"internal error: {type(error).__name__}") from error
+        finally:
+            self.active -= 1

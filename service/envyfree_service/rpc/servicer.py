@@ -1,0 +1,165 @@
+"""DivisionService. Messages stay bytes wherever they can, so the event loop does as little as possible."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import grpc
+
+from envyfree import EnvyFreeError
+from envyfree.v1 import division_service_pb2 as wire
+from envyfree.v1.events_pb2 import Event
+from envyfree.v1.oracle_service_pb2 import Transcript
+from envyfree.wire.status import SERVICE
+from envyfree_service.oracles import Oracles
+from envyfree_service.oracles.hosted import CallerOracles
+from envyfree_service.rpc.gate import Context, Gate, Rpc
+from envyfree_service.rpc.inline import Inline
+from envyfree_service.rpc.streams import Outbox
+from envyfree_service.runs.intake import SHORT_REQUEST_BYTES, read_divide_request, read_verify_request
+from envyfree_service.runs.jobs import EventRecord, Job, Method
+from envyfree_service.runs.responses import StreamMessage
+from envyfree_service.settings import Settings
+from envyfree_service.telemetry.metrics import Metrics
+from envyfree_service.workers.pool import Pool
+from envyfree_service.workers.runner import run_job
+
+_FAREWELL_SECONDS = 1.0
+
+
+class Servicer:
+    def __init__(self, settings: Settings, gate: Gate, pool: Pool, metrics: Metrics) -> None:
+        self._settings, self._gate, self._pool, self._metrics = settings, gate, pool, metrics
+        self._inline = Inline(settings)
+
+    def handler(self) -> grpc.GenericRpcHandler:
+        async def divide(data: bytes, context: Context) -> bytes:
+            return await self._gate.admit("Divide", context, lambda call: self._run(call, "Divide", data, None, None))
+
+        async def watch(data: bytes, context: Context) -> None:
+            await self._gate.admit("WatchDivide", context, partial(self._watch, data))
+
+        async def converse(messages: AsyncIterator[bytes], context: Context) -> None:
+            await self._gate.admit("DivideInteractively", context, self._converse)
+
+        async def verify(data: bytes, context: Context) -> bytes:
+            return await self._gate.admit("Verify", context, partial(self._verify, data))
+
+        methods: dict[str, Any] = {
+            "Divide": grpc.unary_unary_rpc_method_handler(divide),
+            "WatchDivide": grpc.unary_stream_rpc_method_handler(watch),
+            "DivideInteractively": grpc.stream_stream_rpc_method_handler(converse),
+            "Verify": grpc.unary_unary_rpc_method_handler(verify),
+        }
+        return grpc.method_handlers_generic_handler(SERVICE, methods)
+
+    async def _verify(self, data: bytes, call: Rpc) -> bytes:
+        call.holding.add(len(data))
+        job = Job("Verify", data, call.deadline)
+        if len(data) <= SHORT_REQUEST_BYTES:
+            read_verify_request(job, self._settings)  # A refusal need not wait for a worker.
+        return await self._on_worker(call, job)
+
+    async def _watch(self, data: bytes, call: Rpc) -> None:
+        outbox = Outbox(call.context.write, self._settings.max_backlog_bytes)
+        await _stream(outbox, self._run(call, "WatchDivide", data, outbox, None))
+
+    async def _converse(self, call: Rpc) -> None:
+        async def read() -> bytes | None:
+            data = await call.context.read()
+            return data if isinstance(data, bytes) else None
+
+        first = None
+        with suppress(TimeoutError):
+            async with asyncio.timeout(self._settings.query_timeout):
+                first = await read()
+        outbox = Outbox(call.context.write, self._settings.max_backlog_bytes)
+        caller = CallerOracles(read, lambda batch: outbox.put(StreamMessage(queries=batch).SerializeToString()))
+        run = self._run(call, "DivideInteractively", first or b"", outbox, caller)
+        await _stream(outbox, run, *([caller.listen()] if first else []))
+
+    async def _run(
+        self, call: Rpc, method: Method, data: bytes, outbox: Outbox | None, caller: CallerOracles | None
+    ) -> bytes:
+        def on_event(event: EventRecord) -> None:
+            call.log.info(event.kind, **event.place, **event.detail)
+            self._metrics.observe(event)
+            if outbox:
+                message = Event(**event.place, **{event.kind: event.detail})  # type: ignore[arg-type]
+                outbox.put_event(StreamMessage(event=message).SerializeToString())
+
+        def on_answers(answered: Transcript) -> None:
+            if outbox:
+                outbox.put(StreamMessage(answered=answered).SerializeToString())
+
+        call.holding.add(len(data))
+        job = Job(method, data, call.deadline)
+        if len(data) <= SHORT_REQUEST_BYTES:
+            request = read_divide_request(job, self._settings)
+        else:
+            outcome = await run_job(self._pool, replace(job, outline_only=True), None, on_event, call.log)
+            if isinstance(outcome, bytes):
+                call.holding.add(len(outcome))
+                return outcome
+            request = wire.DivideRequest.FromString(outcome.request)
+        if request.allow_partial:
+            job = replace(job, deadline=call.wind_down_at)
+        oracles = Oracles(request, self._settings, call.holding, caller, on_answers)
+        if not oracles and (done := self._inline.attempt(request, job)):
+            for event in done[1]:
+                if outbox:
+                    on_event(event)
+                else:  # The reply leaves first, and the log is written while the caller reads it.
+                    asyncio.get_running_loop().call_soon(on_event, event)
+            return done[0]
+        if oracles and not outbox:
+            call.transcript = lambda: chain(request.transcript.entries, oracles.entries())
+            # An error that comes too late takes the answers with it.
+            job = replace(job, deadline=min(job.deadline, max(call.wind_down_at, call.deadline - _FAREWELL_SECONDS)))
+        try:
+            await oracles.check_addresses()
+            return await self._on_worker(call, job, oracles, on_event)
+        finally:
+            await oracles.close()
+
+    async def _on_worker(
+        self,
+        call: Rpc,
+        job: Job,
+        oracles: Oracles | None = None,
+        on_event: Callable[[EventRecord], None] = lambda event: None,
+    ) -> bytes:
+        result = await run_job(self._pool, job, oracles, on_event, call.log)
+        assert isinstance(result, bytes)
+        call.holding.add(len(result))
+        return result
+
+
+async def _stream(outbox: Outbox, run: Coroutine[None, None, bytes], *guards: Coroutine[None, None, None]) -> None:
+    """Send what the run puts out, and then its result. A guard that fails ends the run."""
+    running, delivering = asyncio.create_task(run), asyncio.create_task(outbox.deliver())
+    tasks: list[asyncio.Task[Any]] = [running, *map(asyncio.create_task, [outbox.watch_backlog(), *guards]), delivering]
+    try:
+        try:
+            pending = set(tasks)
+            while not running.done():
+                done, pending = await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
+                for task in filter(done.__contains__, tasks):
+                    task.result()
+            outbox.check_backlog()
+        except EnvyFreeError:
+            running.cancel()
+            outbox.close()
+            await asyncio.wait([delivering], timeout=_FAREWELL_SECONDS)  # The last answers belong in the transcript.
+            raise
+        outbox.put(running.result())
+        outbox.close()
+        await delivering
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)

@@ -1,0 +1,36 @@
+"""What goes into a run, and what comes out of it on the way."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+Method: TypeAlias = Literal["Divide", "WatchDivide", "DivideInteractively", "Verify"]
+
+
+class EventRecord(NamedTuple):
+    kind: str
+    place: dict[str, Any]
+    """Its sequence number, call, parent and depth."""
+    detail: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    method: Method
+    request: bytes
+    """The call's first message, as it came."""
+    deadline: float
+    """On the monotonic clock, which all processes of a machine share."""
+    outline_only: bool = False
+    """The server has not parsed the request. If it needs to know more of it, an `Outline` comes back."""
+
+
+@dataclass(frozen=True)
+class Questions:
+    batches: list[bytes]
+    """A serialized AnswerRequest for each agent who is asked."""
+
+
+@dataclass(frozen=True)
+class Outline:
+    request: bytes
+    """A DivideRequest with only its oracles and time limits."""

@@ -1,0 +1,77 @@
+"""Outcomes and events of the protocol as messages."""
+
+from collections.abc import Iterable, Sequence
+
+from gmpy2 import mpq
+from google.protobuf.internal.containers import RepeatedCompositeFieldContainer
+
+from envyfree.v1 import core_pb2
+from envyfree.v1 import division_service_pb2 as wire
+from envyfree.v1.error_reason_pb2 import ERROR_REASON_BUDGET_EXHAUSTED, ERROR_REASON_DEADLINE_EXCEEDED
+from envyfree_protocol import events
+from envyfree_protocol.cake.pieces import Interval
+from envyfree_protocol.certificate import Certificate
+from envyfree_protocol.errors import BudgetExhausted
+from envyfree_protocol.problem import Outcome, Problem
+from envyfree_service.runs.answer_book import AnswerBook
+from envyfree_service.runs.jobs import EventRecord
+
+# WatchDivideResponse has the same fields under the same numbers, less the queries, so this serves both streams.
+StreamMessage = wire.DivideInteractivelyResponse
+
+
+def event_record(event: events.Event) -> EventRecord:
+    place = {"sequence": event.sequence, "call_id": event.call_id, "parent_id": event.parent_id, "depth": event.depth}
+    detail = vars(event.detail)
+    if isinstance(event.detail, events.Exchange):
+        detail = {**detail, "passes": [vars(one) for one in event.detail.passes]}
+    return EventRecord(event.detail.kind, place, detail)
+
+
+def divide_response(problem: Problem, outcome: Outcome, book: AnswerBook) -> wire.DivideResponse:
+    response = wire.DivideResponse()
+    _add_intervals(response.cake, problem.cake)
+    _add_intervals(response.residue, outcome.residue)
+    stats = response.stats
+    for agent, name in enumerate(problem.names):
+        _add_intervals(response.shares.add(agent=name).intervals, outcome.shares[agent])
+        # The ledger counts an answer once it has accepted it, which an interrupted batch never is.
+        cuts, evals = book.fresh_counts(agent) or (outcome.cut_queries[agent], outcome.eval_queries[agent])
+        stats.agents.add(agent=name, cut_queries=cuts, eval_queries=evals)
+        stats.cut_queries += cuts
+        stats.eval_queries += evals
+    stats.round_trips, stats.core_runs, stats.replayed_queries = book.round_trips, outcome.core_runs, book.replayed
+
+    certificate = response.certificate
+    fill_certificate(certificate, problem.names, outcome.certificate, problem.weights, problem.tolerance)
+    certificate.complete = not outcome.residue
+    if problem.snap and not outcome.interruption:
+        certificate.snap = str(problem.snap)
+    if outcome.residue:
+        over_budget = isinstance(outcome.interruption, BudgetExhausted)
+        response.stop_reason = ERROR_REASON_BUDGET_EXHAUSTED if over_budget else ERROR_REASON_DEADLINE_EXCEEDED
+    return response
+
+
+def fill_certificate(
+    message: core_pb2.Certificate,
+    names: Sequence[str],
+    certificate: Certificate,
+    weights: Sequence[mpq] | None,
+    tolerance: mpq,
+) -> None:
+    message.max_envy, message.tolerance = str(certificate.max_envy), str(tolerance)
+    for agent, name in enumerate(names):
+        values = map(str, certificate.values[agent])
+        appraisal = message.appraisals.add(agent=name, share_values=values, total=str(certificate.totals[agent]))
+        for position, value in certificate.answers.get(agent, ()):
+            appraisal.answers.add(position=str(position), value=str(value))
+        if weights:
+            appraisal.weight = str(weights[agent])
+    for (start, end), price in certificate.prices:
+        message.prices.add(cell=core_pb2.Interval(start=str(start), end=str(end)), price=str(price))
+
+
+def _add_intervals(field: "RepeatedCompositeFieldContainer[core_pb2.Interval]", piece: Iterable[Interval]) -> None:
+    for start, end in piece:
+        field.add(start=str(start), end=str(end))

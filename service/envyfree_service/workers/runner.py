@@ -1,0 +1,67 @@
+"""Take one job to its result, step by step, on whichever workers are free."""
+
+import asyncio
+import itertools
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from structlog.typing import FilteringBoundLogger
+
+from envyfree_service.oracles import Oracles
+from envyfree_service.runs.jobs import EventRecord, Job, Outline
+from envyfree_service.workers.messages import Failure, Paused, Resume, Start
+from envyfree_service.workers.pool import Pool, Standing
+from envyfree_service.workers.process import WorkerProcess
+
+_run_ids = itertools.count()
+
+
+async def run_job(
+    pool: Pool,
+    job: Job,
+    oracles: Oracles | None,
+    on_event: Callable[[EventRecord], None],
+    log: FilteringBoundLogger,
+) -> bytes | Outline:
+    run_id, events_seen, answers_sent = next(_run_ids), 0, 0
+    home: WorkerProcess | None = None  # Where the run is parked.
+    standing, out_of_time = Standing.NEW, False
+    answers = oracles.answers if oracles else []
+
+    def on_events(events: list[EventRecord]) -> None:
+        nonlocal events_seen
+        events_seen += len(events)
+        for event in events:
+            on_event(event)
+
+    try:
+        while True:
+            worker = await pool.acquire(home, standing)
+            message: Start | Resume = Start(run_id, job, answers, events_seen, out_of_time)
+            if worker is home:
+                # Serialized protobuf messages merge by concatenation.
+                message = Resume(run_id, b"".join(answers[answers_sent:]), out_of_time)
+            elif home:
+                home.drop(run_id)
+            home, answers_sent = None, len(answers)
+
+            outcome = await worker.step(message, on_events)
+            if isinstance(outcome, bytes | Outline):
+                return outcome
+            if isinstance(outcome, Failure):
+                if outcome.traceback:
+                    log.error("internal_error", cause=str(outcome.error), traceback=outcome.traceback)
+                raise outcome.error
+            home, standing = worker, Standing.PAUSED
+            if isinstance(outcome, Paused):
+                continue
+            assert oracles
+            standing, out_of_time = Standing.ANSWERED, True
+            with suppress(TimeoutError):
+                async with asyncio.timeout(job.deadline - time.monotonic()):
+                    await oracles.ask(outcome.batches)
+                    out_of_time = False
+    finally:
+        if home:
+            home.drop(run_id)
