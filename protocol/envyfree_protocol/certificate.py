@@ -19,7 +19,7 @@ class Certificate:
     """`values[i][j]` is what j's share is worth to i."""
     totals: list[mpq]
     max_envy: mpq
-    """Per unit of entitlement, as a part of what the whole cake is worth to the envious agent."""
+    """At the envious agent's own entitlement, as a part of what the whole cake is worth to her."""
     most_envious: tuple[int, int]
     """Who has that envy, and for whom."""
     answers: dict[int, list[tuple[mpq, mpq]]]
@@ -52,7 +52,9 @@ def appraise(
         total, *row = [sum([upto[end] - upto[start] for start, end in span], ZERO) for span in spans]
         values.append(row)
         totals.append(total)
-        per_unit = [value / weight for value, weight in zip(row, weights, strict=True)] if weights else row
+        per_unit = (
+            [value * weights[agent] / weight for value, weight in zip(row, weights, strict=True)] if weights else row
+        )
         best = max(per_unit)
         envies.append(((best - per_unit[agent]) / (total or ONE), (agent, per_unit.index(best))))
     return Certificate(values, totals, *max(envies), answers)

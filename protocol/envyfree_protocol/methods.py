@@ -19,7 +19,7 @@ _LEAST_TOLERANCE = mpq(1, 10**50)
 class Need(Enum):
     """What a problem may ask of a method: the field that asks, and how a refusal begins."""
 
-    WEIGHTS = ("weights", "are given, but {method} gives equal entitlements only")
+    WEIGHTS = ("weights", "need another method: {method} gives equal entitlements only")
     ORACLES = ("agent", "is an oracle, but {method} must see every profile")
     SLOPES = ("agent", "is sloped, but {method} is exact on steps only")
 
@@ -30,6 +30,8 @@ class Entry:
     takes: set[Need]
     why_inexact: Callable[[Problem], str | None] = lambda problem: None
     """Why the method needs a tolerance for a problem, if it does."""
+    thrifty: bool = False
+    """Whether it promises that nobody gets cake that is worthless to her while another wants it."""
 
 
 def _main_is_inexact(problem: Problem) -> str | None:
@@ -39,7 +41,7 @@ def _main_is_inexact(problem: Problem) -> str | None:
 
 METHODS = {
     Method.MAIN: Entry(driver.divide, {Need.ORACLES, Need.SLOPES}, _main_is_inexact),
-    Method.NASH: Entry(nash.divide, {Need.WEIGHTS}),
+    Method.NASH: Entry(nash.divide, {Need.WEIGHTS}, thrifty=True),
 }
 
 

@@ -46,7 +46,11 @@ def solve(
         found = METHODS[problem.method].divide(problem, run)
         shares, prices = found.shares, found.prices
         if problem.snap:
-            shares, prices = snap(shares, cake, problem.snap, [v.upto for v in valuations], problem.weights, poll), []
+            curves, thrifty = [valuation.upto for valuation in valuations], METHODS[problem.method].thrifty
+            shares = snap(
+                shares, cake, problem.snap, curves, problem.weights, poll, thrifty=thrifty, estimated=bool(oracles)
+            )
+            prices = prices if shares == found.shares else []
         ledger.values(oracles, shares)
     except Interrupted as stop:
         if not problem.allow_partial:

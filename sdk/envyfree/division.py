@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 from typing import Self
 
@@ -11,10 +12,13 @@ from envyfree._messages.record import Record
 from envyfree._report import explain
 from envyfree._storage import proto_json
 from envyfree._verify import verifier
+from envyfree._verify.terms import Given
+from envyfree.axis import axis_to_wire
 from envyfree.errors import MissingExtraError
 from envyfree.problem import Agents, Cake, Weights
 from envyfree.security import FilePath
 from envyfree.v1.division_service_pb2 import DivideResponse
+from envyfree.wire.numbers import Number, invalid
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,14 +31,18 @@ class Division(Record):
         *,
         cake: Cake | None = None,
         weights: Weights | None = None,
+        tolerance: Number | None = None,
+        snap: Number | timedelta | None = None,
         strict: bool = False,
     ) -> None:
-        """Recompute everything offline, and raise `VerificationError` unless the certificate is true.
+        """Recompute everything offline, and raise `VerificationError` unless all that the result says is true.
 
-        No oracle is asked: her values are checked against her answers in the certificate. With `strict`, the
-        division must also be complete and have no envy at all, on your cake and weights and not on those it claims.
+        The terms are those that you give, or that `divide` was asked for, or that your file states. Where there are
+        none, the result's own excuse the envy that they could have caused. With `strict`, only your arguments and
+        your file count, and the division must be complete. No oracle is asked: her answers are in the certificate.
         """
-        verifier.verify(self, load(agents) if isinstance(agents, str | os.PathLike) else agents, cake, weights, strict)
+        given = Given(cake=cake, weights=weights, tolerance=tolerance, snap=snap)
+        verifier.verify(self, load(agents) if isinstance(agents, str | os.PathLike) else agents, given, strict)
 
     def explain(self) -> str:
         """The run as a tree of calls and steps."""
@@ -47,7 +55,10 @@ class Division(Record):
     @classmethod
     def from_json(cls, text: str) -> Self:
         response = proto_json.fill(DivideResponse(), proto_json.loads(text))
-        return cls(**responses.division_fields(response))
+        division = cls(**responses.division_fields(response), captions=responses.captions(response))
+        if response.axis != (axis_to_wire(division.axis) or type(response.axis)()):
+            raise invalid("axis", None, "has labels or offsets that its kind does not use")
+        return division
 
     def save_csv(self, path: FilePath) -> None:
         """A row per interval, safe to open in a spreadsheet."""

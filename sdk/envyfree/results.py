@@ -77,7 +77,7 @@ class Certificate:
     """`values[a][b]` is what b's share is worth to a."""
     totals: Mapping[str, Fraction]
     max_envy: Fraction
-    """The most by which anyone prefers another's share, per unit of weight, as a part of her total."""
+    """The most by which anyone prefers another's share, scaled to her own weight, as a part of her total."""
     tolerance: Fraction
     complete: bool
     answers: Mapping[str, tuple[KnownValue, ...]]
@@ -87,12 +87,14 @@ class Certificate:
     """With `method="nash"`, the proof of optimality."""
     snap: Fraction | None = None
     """The grid step, if snapping is the cause of `max_envy`."""
+    method: str | None = None
+    """The method that ran. Results of the first release do not say."""
 
     def envy(self, agent: str, other: str) -> Fraction:
         """On the scale of `max_envy`. It is negative where she prefers her own share."""
         own, theirs = self.values[agent][agent], self.values[agent][other]
         if self.weights:
-            own, theirs = own / self.weights[agent], theirs / self.weights[other]
+            theirs *= self.weights[agent] / self.weights[other]
         return (theirs - own) / (self.totals[agent] or 1)
 
     def __repr__(self) -> str:

@@ -9,11 +9,13 @@ from typing import Any, Generic, TypeVar, cast
 import grpc
 
 from envyfree._client.answering import answer_batch
+from envyfree._client.surprises import warn_of_surprises
 from envyfree._files.loading import load
 from envyfree._messages import requests, responses
+from envyfree._messages.terms import Terms
 from envyfree.axis import NUMBERS
 from envyfree.division import Division
-from envyfree.errors import EnvyFreeError, InternalError
+from envyfree.errors import EnvyFreeError, InternalError, VerificationError
 from envyfree.events import Event
 from envyfree.problem import Agents, CallOptions, DivideOptions, Problem
 from envyfree.security import FilePath, bearer, is_header_text, is_request_id
@@ -65,7 +67,7 @@ class DivideCall(ClientCall[DivideOptions]):
 
     def __init__(self, agents: Agents | FilePath, options: DivideOptions, token: str | None, timeout: float) -> None:
         super().__init__(agents, options, token, timeout)
-        axis = self.agents.axis if isinstance(self.agents, Problem) else NUMBERS
+        self._axis = axis = self.agents.axis if isinstance(self.agents, Problem) else NUMBERS
         self.request = requests.divide_request(self.agents, self.options, axis)
         self._private = [one.name for one in self.request.agents if one.interactive or one.HasField("remote")]
         self.oracles = {name: agent for name in self._private if requests.is_oracle(agent := self.agents[name])}
@@ -130,7 +132,13 @@ class DivideCall(ClientCall[DivideOptions]):
         profiles = {name: agent for name, agent in self.agents.items() if name not in self._private}
         transcript = self._transcript() if response.residue else None
         fields = responses.division_fields(response)
-        return Division(**fields, events=tuple(self._events), profiles=profiles, transcript=transcript)
+        asked = Terms.of(self.request, self._axis)
+        division = Division(**fields, events=tuple(self._events), profiles=profiles, transcript=transcript, asked=asked)
+        if list(division.shares) != list(self.agents):
+            raise VerificationError("the result is not for the agents that were asked for", field="agents")
+        asked.hold(division.cake, division.axis, division.certificate, bool(division.stop_reason))
+        warn_of_surprises(division, self.request)
+        return division
 
     @contextmanager
     def typed_errors(self) -> Iterator[None]:

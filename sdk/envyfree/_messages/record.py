@@ -2,12 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
 
+from envyfree._messages.terms import Terms
 from envyfree.axis import Axis
 from envyfree.events import Event
 from envyfree.problem import Agents
 from envyfree.results import Certificate, Interval, Slot, Stats
 from envyfree.transcript import Transcript
+
+
+class Caption(NamedTuple):
+    position: Fraction
+    is_end: bool
+    text: str
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +37,10 @@ class Record:
     """The profiles that were sent, for drawing. They are not saved by `to_json`."""
     transcript: Transcript | None = field(default=None, compare=False)
     """For a partial result with oracles, their answers, from which `divide` can go on. Not saved by `to_json`."""
+    asked: Terms | None = field(default=None, compare=False)
+    """The terms of the request, for a result fresh from `divide`."""
+    captions: tuple[Caption, ...] = field(default=(), compare=False)
+    """For a result read from JSON, the texts that stood beside its positions."""
 
     def in_order(self) -> list[tuple[str, Interval]]:
         """Every interval with its owner, from left to right."""

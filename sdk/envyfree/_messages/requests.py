@@ -14,6 +14,7 @@ from envyfree.security import Tls, read_pem
 from envyfree.v1 import core_pb2
 from envyfree.v1 import division_service_pb2 as wire
 from envyfree.wire.numbers import exact_text, invalid, to_text
+from envyfree.wire.revisions import REVISION
 from envyfree.wire.text import quote
 
 _LARGEST_COUNT = 2**32 - 1
@@ -26,7 +27,9 @@ def is_oracle(agent: object) -> TypeGuard[Oracle]:
 
 
 def divide_request(agents: Agents, options: DivideOptions, axis: Axis) -> wire.DivideRequest:
-    request = wire.DivideRequest(allow_partial=bool(options.get("allow_partial")), axis=axis_to_wire(axis))
+    request = wire.DivideRequest(
+        allow_partial=bool(options.get("allow_partial")), axis=axis_to_wire(axis), revision=REVISION
+    )
     _fill_shared(request, agents, options)
     if (method := options.get("method")) is not None:
         request.method = _choice(wire.Method, "method", method)

@@ -1,17 +1,20 @@
 """The server's messages as public types, and a division as a message again."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
+from gmpy2 import mpq
 from google.protobuf.message import Message
 
 from envyfree import events
-from envyfree._messages.record import Record
+from envyfree._messages.record import Caption, Record
 from envyfree.axis import axis_from_wire, axis_to_wire
 from envyfree.results import ByAgent, Certificate, Interval, KnownValue, Price, QueryCounts, Stats, Verdict
 from envyfree.v1 import core_pb2, division_service_pb2, events_pb2
 from envyfree.v1.error_reason_pb2 import ErrorReason
-from envyfree.wire.numbers import exact_text, invalid, to_fraction
+from envyfree.wire.numbers import as_fraction, exact_text, invalid, to_fraction
+from envyfree.wire.revisions import REVISION, largest_envy
 from envyfree.wire.status import REASON_PREFIX
 
 
@@ -53,7 +56,7 @@ def _certificate(message: core_pb2.Certificate, names: Sequence[str]) -> Certifi
             answers[name] = tuple(known)
         if appraisal.weight:
             weights[name] = to_fraction(appraisal.weight, field)
-    return Certificate(
+    certificate = Certificate(
         ByAgent(values),
         ByAgent(totals),
         to_fraction(message.max_envy, "certificate.max_envy"),
@@ -63,6 +66,32 @@ def _certificate(message: core_pb2.Certificate, names: Sequence[str]) -> Certifi
         ByAgent(weights) if weights else None,
         tuple([Price(_intervals([one.cell], field)[0], to_fraction(one.price, field)) for one in message.prices]),
         to_fraction(message.snap, field) if message.snap else None,
+        message.method or None,
+    )
+    return _migrated(certificate) if weights and message.revision < REVISION else certificate
+
+
+def _migrated(certificate: Certificate) -> Certificate:
+    """A true `max_envy` of revision 1 in today's terms. A false one stays as it is, for the verifier to find."""
+    weights, names = certificate.weights or {}, list(certificate.values)
+    if list(weights) != names or min(weights.values()) <= 0 or set(certificate.values[names[0]]) != set(names):
+        return certificate
+    values = [[mpq(certificate.values[name][owner]) for owner in names] for name in names]
+    figures = values, [mpq(certificate.totals[name]) for name in names], list(map(mpq, weights.values()))
+    if largest_envy(*figures, revision=1) != mpq(certificate.max_envy):
+        return certificate
+    return replace(certificate, max_envy=as_fraction(largest_envy(*figures, revision=REVISION)))
+
+
+def captions(response: division_service_pb2.DivideResponse) -> tuple[Caption, ...]:
+    """The texts that a saved result has beside its positions."""
+    shared = (interval for share in response.shares for interval in share.intervals)
+    priced = (price.cell for price in response.certificate.prices)
+    return tuple(
+        Caption(to_fraction(position, "shares"), is_end, text)
+        for one in (*shared, *priced, *response.cake, *response.residue)
+        for position, is_end, text in ((one.start, False, one.start_text), (one.end, True, one.end_text))
+        if text
     )
 
 
@@ -122,7 +151,9 @@ def division_to_wire(division: Record) -> division_service_pb2.DivideResponse:
             tolerance=exact_text(certificate.tolerance),
             complete=certificate.complete,
             prices=[core_pb2.Price(cell=interval(cell), price=exact_text(price)) for cell, price in certificate.prices],
-            snap=exact_text(certificate.snap) if certificate.snap else None,
+            snap=None if certificate.snap is None else exact_text(certificate.snap),
+            revision=REVISION,
+            method=certificate.method or "",
         ),
         stats=core_pb2.Stats(
             cut_queries=stats.cut_queries,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from envyfree import events
-from envyfree.wire.text import printable
+from envyfree.wire.text import count, printable, some_of
 
 _WHY = {
     "request": "the whole cake",
@@ -50,16 +50,16 @@ def describe(event: events.Event) -> str:
 def _sentence(event: events.Event) -> str:
     match event:
         case events.Recursion():
-            return f"Call {event.call_id}: {_list(event.agents)} for {_WHY.get(event.reason, event.reason)}"
+            return f"Call {event.call_id}: {some_of(event.agents)} for {_WHY.get(event.reason, event.reason)}"
         case events.BaseCase():
-            return f"{_RULES.get(event.rule, event.rule)} {_list(event.agents)}"
+            return f"{_RULES.get(event.rule, event.rule)} {some_of(event.agents)}"
         case events.Core():
             left = count(event.residue_intervals, "interval")
             return f"Core ({event.purpose}): {event.cutter} cuts, {left} left over"
         case events.Handout():
-            return f"Handout: {count(event.fragments, 'fragment')} to {_list(event.agents)}"
+            return f"Handout: {count(event.fragments, 'fragment')} to {some_of(event.agents)}"
         case events.Domination():
-            return f"Domination: {_list(event.dominant)} over {_list(event.dominated)}"
+            return f"Domination: {some_of(event.dominant)} over {some_of(event.dominated)}"
         case events.Extraction():
             parts = count(event.nonempty_parts, "part")
             return f"Extraction: {parts} for {event.snapshots} snapshots, the largest class has {event.largest_class}"
@@ -79,11 +79,3 @@ def _sentence(event: events.Event) -> str:
         case events.Finished():
             return f"{'Finished' if event.complete else 'Stopped'} after {count(event.core_runs, 'run')} of Core"
     return event.kind
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def _list(names: Sequence[str]) -> str:
-    return ", ".join(names) if len(names) <= 8 else f"{', '.join(names[:6])} and {len(names) - 6} more"

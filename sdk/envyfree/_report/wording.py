@@ -31,7 +31,7 @@ def span(axis: Axis, interval: Interval) -> str:
 def verdict(division: Record) -> str:
     certificate = division.certificate
     scale = " per unit of entitlement" if certificate.weights else ""
-    envy = f"the largest envy{scale} is {percent(certificate.max_envy)} of an agent's value for the whole"
+    envy = f"the largest envy is {percent(certificate.max_envy)} of an agent's value for the whole"
     if certificate.snap:
         grid = f"Snapped to a grid of {division.axis.step_text(certificate.snap)}"
         text = f"{grid}, which causes envy: {envy}." if certificate.max_envy else f"{grid}, and envy-free{scale}."

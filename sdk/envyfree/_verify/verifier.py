@@ -1,150 +1,144 @@
-"""The offline second opinion: is everything that a division's certificate says true?"""
+"""The offline second opinion: is all that a result says true, and is it fair on the checker's terms?"""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from envyfree._messages.record import Record
-from envyfree._verify.curves import Curve, exact_spans, read_curves
+from envyfree._verify.curves import Curve, exact_spans
+from envyfree._verify.envy import Envy, Excuses, largest_envy
+from envyfree._verify.grid import Grid
+from envyfree._verify.labels import check_axis, check_texts
+from envyfree._verify.partition import check_partition
+from envyfree._verify.prices import check_prices
+from envyfree._verify.terms import Checker, Given
+from envyfree._verify.values import answered_curve, check_answers, check_values
 from envyfree.errors import VerificationError
-from envyfree.problem import Agents, Cake, Weights
-from envyfree.results import Certificate, KnownValue
+from envyfree.problem import Agents
+from envyfree.results import Certificate
 from envyfree.wire.numbers import rounded_text
-from envyfree.wire.profiles import Profile, Span
-from envyfree.wire.text import quote
+from envyfree.wire.profiles import Span
 
 
-def verify(division: Record, agents: Agents, cake: Cake | None, given_weights: Weights | None, strict: bool) -> None:
+class Findings(NamedTuple):
+    """What the checker should hear about a result that passed."""
+
+    envy: Envy
+    """The largest, by the checker's own profiles where she has them."""
+    own_terms: list[str]
+    """The terms that only the result states."""
+    unseen: list[str]
+    """The agents who were judged by the result's answers alone."""
+
+
+def verify(division: Record, agents: Agents, given: Given, strict: bool) -> Findings:
     certificate, names = division.certificate, set(agents)
     listings = [division.shares, certificate.totals, certificate.values, *certificate.values.values()]
     if any(set(listing) != names for listing in [*listings, certificate.weights or names]):
         raise VerificationError("the division does not name exactly these agents")
-    curves, spans, stated_weights = read_curves(agents, None if strict else division.cake, cake, given_weights)
-    if list(spans) != exact_spans(division.cake):
+    _check_stated_terms(certificate)
+    checker = Checker.of(division, agents, given, strict)
+    if checker.axis:
+        check_axis(division.axis, checker.axis)
+    if list(checker.cake) != exact_spans(division.cake):
         raise VerificationError("the division is of another cake")
-    weights = {name: mpq(certificate.weights[name] if certificate.weights else 1) for name in agents}
-    if min(weights.values()) <= 0 or (stated_weights and stated_weights != list(weights.values())):
-        raise VerificationError("the certificate's weights are not the agents' weights")
-    if strict and not stated_weights and len(set(weights.values())) > 1:
-        raise VerificationError("the certificate has unequal weights, and none were given")
-
+    weights = _weights(certificate, agents, checker, strict)
     shares = {name: exact_spans(share) for name, share in division.shares.items()}
+    _check_cover(division, shares, checker.cake, strict)
+    check_texts(division)
+
+    ends = {point for piece in [*shares.values(), checker.cake] for span in piece for point in span}
+    excuses = Excuses(
+        _tolerance(certificate, checker, strict),
+        _grid(division, checker, ends, strict),
+        shares,
+        weights,
+        bool(certificate.answers),
+    )
+    stated, true = zip(*(_judge(name, certificate, checker, excuses, ends) for name in agents), strict=True)
+    if max(stated).amount != mpq(certificate.max_envy):
+        raise VerificationError(
+            f"the largest envy is {rounded_text(max(stated).amount)}, not what the certificate says"
+        )
+    if certificate.prices:
+        check_prices(certificate, checker.curves, shares, checker.cake, weights)
+    if division.asked:
+        division.asked.hold(division.cake, division.axis, certificate, bool(division.stop_reason))
+
+    own_terms = {
+        "weights": not checker.weights and len(set(weights.values())) > 1,
+        "grid": excuses.grid and not checker.snap,
+        "tolerance": excuses.tolerance and checker.tolerance is None,
+    }
+    unseen = [name for name in agents if name not in checker.curves]
+    return Findings(max(true), [term for term, is_own in own_terms.items() if is_own], unseen)
+
+
+def _check_stated_terms(certificate: Certificate) -> None:
+    if certificate.snap is not None and certificate.snap <= 0:
+        raise VerificationError(
+            f"the certificate states a grid of {rounded_text(certificate.snap)}; a grid is positive"
+        )
+    if not 0 <= certificate.tolerance < 1:
+        stated = rounded_text(certificate.tolerance)
+        raise VerificationError(f"the certificate states a tolerance of {stated}; one is never negative, and below 1")
+
+
+def _weights(certificate: Certificate, agents: Agents, checker: Checker, strict: bool) -> dict[str, mpq]:
+    weights = {name: mpq(certificate.weights[name] if certificate.weights else 1) for name in agents}
+    scales = {weight / own for weight, own in zip(weights.values(), checker.weights or (), strict=False)}
+    if min(weights.values()) <= 0 or len(scales) > 1:
+        raise VerificationError("the certificate's weights are not the agents' weights")
+    if strict and not checker.weights and len(set(weights.values())) > 1:
+        raise VerificationError("the certificate has unequal weights, and none were given")
+    return weights
+
+
+def _check_cover(division: Record, shares: Mapping[str, Sequence[Span]], cake: Sequence[Span], strict: bool) -> None:
     residue = exact_spans(division.residue)
-    _check_partition(spans, [span for piece in [*shares.values(), residue] for span in piece])
-    if certificate.complete == bool(residue):
+    check_partition(cake, [span for piece in [*shares.values(), residue] for span in piece])
+    if division.certificate.complete == bool(residue):
         raise VerificationError("the certificate is wrong about whether the shares cover the cake")
     if strict and residue:
         raise VerificationError("the division is partial")
-    ends = {point for piece in [*shares.values(), spans] for span in piece for point in span}
-    if certificate.snap:
-        edges = {point for span in spans for point in span}
-        if any(point % mpq(certificate.snap) for point in ends - edges):
-            raise VerificationError("a boundary is off the grid that the certificate states")
-
-    # Only an oracle's answers can be inexact, so among profiles a tolerance excuses nothing.
-    tolerance = mpq(certificate.tolerance if certificate.answers and not strict else 0)
-    envies = []
-    for name in agents:
-        answers = certificate.answers.get(name)
-        curve = _answered_curve(name, answers, ends) if answers or name not in curves else curves[name]
-        values, total = _check_values(name, curve, shares, spans, certificate)
-        envies.append(_largest_envy(name, values, total, weights))
-        if answers and name in curves:  # An oracle's owner can hold the result against her true profile.
-            _check_answers(name, curve, curves[name], ends, tolerance * total)
-    _check_envy(certificate, None if certificate.snap and not strict else tolerance, *max(envies))
-    if certificate.prices:
-        _check_prices(certificate, curves, shares, spans, weights)
 
 
-def _check_partition(cake: Sequence[Span], intervals: list[Span]) -> None:
-    remaining = sorted(intervals, reverse=True)
-    for reached, end in cake:
-        while reached < end:
-            if not remaining or remaining[-1][0] > reached:
-                raise VerificationError(f"there is a gap at {rounded_text(reached)}")
-            start, stop = remaining.pop()
-            if stop <= start:
-                raise VerificationError(f"the interval at {rounded_text(start)} is empty or backwards")
-            if start < reached or stop > end:
-                raise VerificationError(f"the interval at {rounded_text(start)} overlaps another, or leaves the cake")
-            reached = stop
-    if remaining:
-        raise VerificationError(
-            f"the interval at {rounded_text(remaining[-1][0])} overlaps another, or leaves the cake"
-        )
+def _tolerance(certificate: Certificate, checker: Checker, strict: bool) -> mpq:
+    if checker.tolerance is not None:
+        return checker.tolerance
+    # Only an oracle's answers can be inexact, so among profiles a result's own tolerance excuses nothing.
+    return mpq(certificate.tolerance if certificate.answers and not strict else 0)
 
 
-def _answered_curve(name: str, answers: Sequence[KnownValue] | None, ends: set[mpq]) -> Curve:
-    if not answers or not ends <= {mpq(answer.position) for answer in answers}:
-        raise VerificationError(f"the certificate lacks answers that the values of {quote(name)} rest on", agent=name)
-    if any(a.position >= b.position or a.value > b.value for a, b in pairwise(answers)):
-        raise VerificationError(f"the answers of {quote(name)} are not monotone", agent=name)
-    return Curve.through(answers)
+def _grid(division: Record, checker: Checker, ends: set[mpq], strict: bool) -> Grid | None:
+    """The grid that may excuse envy."""
+    boundaries = ends.difference(*checker.cake)
+    stated = Grid(mpq(division.certificate.snap), checker.cake) if division.certificate.snap else None
+    if stated and not stated.has_all(boundaries):
+        raise VerificationError("a boundary is off the grid that the certificate states")
+    if not checker.snap:
+        return None if strict else stated
+    if division.stop_reason and not stated:  # A run that stops short is not snapped.
+        return None
+    own = Grid(checker.snap, checker.cake)
+    if not own.has_all(boundaries):
+        raise VerificationError("a boundary is off the grid that was asked for")
+    return own
 
 
-def _check_answers(name: str, answered: Curve, true: Curve, ends: set[mpq], slack: mpq) -> None:
-    offset = true.upto(answered.points[0])
-    if any(abs(answered.upto(point) - true.upto(point) + offset) > slack for point in ends):
-        raise VerificationError(f"the answers of {quote(name)} do not agree with her profile", agent=name)
-
-
-def _check_values(
-    name: str, curve: Curve, shares: Mapping[str, Sequence[Span]], cake: Sequence[Span], certificate: Certificate
-) -> tuple[dict[str, mpq], mpq]:
-    values, total = {owner: curve.worth(share) for owner, share in shares.items()}, curve.worth(cake)
-    claims = [(f"the share of {quote(owner)}", certificate.values[name][owner], values[owner]) for owner in values]
-    for what, claimed, true in [*claims, ("the cake", certificate.totals[name], total)]:
-        if mpq(claimed) != true:
-            figures = f"{rounded_text(true)} to {quote(name)}, not the certificate's {rounded_text(claimed)}"
-            raise VerificationError(f"{what} is worth {figures}", agent=name)
-    return values, total
-
-
-def _largest_envy(name: str, values: Mapping[str, mpq], total: mpq, weights: Mapping[str, mpq]) -> tuple[mpq, str, str]:
-    best, envied = max((value / weights[owner], owner) for owner, value in values.items())
-    return (best - values[name] / weights[name]) / (total or 1), name, envied
-
-
-def _check_envy(certificate: Certificate, allowed: mpq | None, envy: mpq, name: str, envied: str) -> None:
-    if allowed is not None and envy > allowed:
-        message = f"{quote(name)} envies {quote(envied)} by {rounded_text(envy)} of her value for the cake"
-        raise VerificationError(message, agent=name)
-    if envy != mpq(certificate.max_envy):
-        raise VerificationError(f"the largest envy is {rounded_text(envy)}, not what the certificate says")
-
-
-def _check_prices(
-    certificate: Certificate,
-    curves: Mapping[str, Curve],
-    shares: Mapping[str, Sequence[Span]],
-    cake: Sequence[Span],
-    budgets: Mapping[str, mpq],
-) -> None:
-    """Everyone spends her whole budget, and on nothing but her best value for price. That proves optimality."""
-    if certificate.answers or not certificate.complete or any(curve.sloped for curve in curves.values()):
-        raise VerificationError("prices prove nothing unless the division is complete and all have step profiles")
-    priced = sorted((mpq(start), mpq(end), mpq(price)) for (start, end), price in certificate.prices)
-    cells = [(start, end) for start, end, _ in priced]
-    _check_partition(cake, cells)
-    if any(price < 0 for *_, price in priced):
-        raise VerificationError("a price is negative")
-    for grid in {id(curve.points): curve.points for curve in curves.values()}.values():
-        if any(bisect_right(grid, start) != bisect_left(grid, end) for start, end in cells):
-            raise VerificationError("a priced cell straddles an agent's breakpoint")
-    points = sorted({point for cell in cells for point in cell})
-    price_from = {start: price for start, _, price in priced}
-    cost = Curve(Profile(points, [price_from.get(point, mpq(0)) for point in points[:-1]], sloped=False))
-
-    for name, curve in curves.items():
-        budget = budgets[name] if certificate.totals[name] else mpq(0)
-        if cost.worth(shares[name]) != budget:
-            raise VerificationError(f"not optimal: {quote(name)} does not spend exactly her budget", agent=name)
-        # Her share's value for price is the mean over what she bought, so no cell may beat it.
-        own = curve.worth(shares[name])
-        for start, end, price in priced:
-            value = curve.upto(end) - curve.upto(start)
-            if value * budget > own * price or (value and not price):
-                where = f"the cell at {rounded_text(start)}"
-                raise VerificationError(f"not optimal: {where} is a better buy for {quote(name)}", agent=name)
+def _judge(
+    name: str, certificate: Certificate, checker: Checker, excuses: Excuses, ends: set[mpq]
+) -> tuple[Envy, Envy]:
+    """Her envy by the certificate, and by her profile if the checker has it, whatever was answered in her name."""
+    answers, profile = certificate.answers.get(name), checker.curves.get(name)
+    curve = answered_curve(name, answers, ends) if answers or not profile else profile
+    values, total = check_values(name, curve, excuses.shares, checker.cake, certificate)
+    stated = true = largest_envy(name, values, total, excuses.weights)
+    if answers and profile:
+        curve, total = profile, profile.worth(checker.cake)
+        check_answers(name, Curve.through(answers), profile, excuses.tolerance * total)
+        values = {owner: profile.worth(share) for owner, share in excuses.shares.items()}
+        true = largest_envy(name, values, total, excuses.weights)
+    excuses.check(true, curve, total, sketched=not profile)
+    return stated, true

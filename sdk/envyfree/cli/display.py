@@ -13,8 +13,8 @@ from rich.text import Text
 
 from envyfree import Division, Event
 from envyfree._report import wording
-from envyfree._report.explain import count, describe
-from envyfree.wire.text import printable, shorten
+from envyfree._report.explain import describe
+from envyfree.wire.text import count, printable, shorten
 
 _QUIET_SECONDS = 0.5
 _WIDTH_IN_A_FILE = 120

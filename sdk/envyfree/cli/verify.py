@@ -1,19 +1,25 @@
 """Check a result saved by `divide --json` against its file, offline."""
 
 import argparse
+from collections.abc import Iterator
+from fractions import Fraction
 
 from envyfree import Division
-from envyfree._report.wording import verdict
+from envyfree._report.wording import percent, verdict
 from envyfree._storage.proto_json import read_text
+from envyfree._verify import verifier
+from envyfree._verify.terms import Given
 from envyfree.cli import flags as shared
-from envyfree.wire.numbers import rounded_text
-from envyfree.wire.text import printable
+from envyfree.wire.numbers import as_fraction, rounded_text
+from envyfree.wire.text import printable, some_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
     parser.add_argument("result", metavar="RESULT", help="the output of `divide --json`")
     shared.add_weights(parser)
+    parser.add_argument("--snap", metavar="STEP", help="the grid that was agreed on")
+    parser.add_argument("--tolerance", help="the envy that you allow, as a part of an agent's total")
     parser.add_argument(
         "--strict", action="store_true", help="also fail on envy, a residue or weights that only the result states"
     )
@@ -22,8 +28,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(flags: argparse.Namespace) -> int:
     problem = shared.read_problem(flags)
     division = Division.from_json(read_text(flags.result))
-    division.verify(problem, strict=flags.strict)
+    findings = verifier.verify(division, problem, Given(tolerance=flags.tolerance, snap=flags.snap), flags.strict)
+    for line in _caveats(division, findings):
+        print(printable(line))
     print(f"The certificate is true. {verdict(division)}")
-    if weights := division.certificate.weights:
-        print(printable("Entitlements: " + ", ".join(f"{name} {rounded_text(w)}" for name, w in weights.items())))
     return 0
+
+
+def _caveats(division: Division, findings: verifier.Findings) -> Iterator[str]:
+    """What would make a reader think twice comes before the word "true"."""
+    certificate, (amount, agent, envied) = division.certificate, findings.envy
+    if amount:
+        yield f"Not envy-free: {agent} envies {envied} by {percent(as_fraction(amount))} of the whole."
+        if excuses := [term for term in findings.own_terms if term != "weights"]:
+            yield f"The result's excuse is a {' and a '.join(excuses)} that you did not give; --strict refuses that."
+    if division.residue:
+        left = sum(end - start for start, end in division.residue) / sum(end - start for start, end in division.cake)
+        yield f"Not complete: a residue of {percent(Fraction(left))} of the cake goes to nobody."
+    if certificate.weights:
+        listed = ", ".join(f"{name} {rounded_text(weight)}" for name, weight in certificate.weights.items())
+        unequal = "Not equal shares: the result states weights that you did not give. " * (
+            "weights" in findings.own_terms
+        )
+        yield f"{unequal}Entitlements: {listed}"
+    if findings.unseen:
+        yield f"Your file has no values for {some_of(findings.unseen)}, so the result's word is taken for theirs."

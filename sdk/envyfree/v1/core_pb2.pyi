@@ -220,14 +220,22 @@ class Certificate(_message.Message):
     COMPLETE_FIELD_NUMBER: _builtins.int
     PRICES_FIELD_NUMBER: _builtins.int
     SNAP_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
+    METHOD_FIELD_NUMBER: _builtins.int
     max_envy: _builtins.str
-    """The most by which any agent prefers another's share, per unit of weight, as a part of her total. "0" is envy-free."""
+    """The most by which any agent prefers another's share, as a part of her total. "0" is envy-free. With weights, the
+    other's share is first scaled to her own weight; below revision 2, the figure is then divided by her weight.
+    """
     tolerance: _builtins.str
     """The envy that the request allowed."""
     complete: _builtins.bool
     """Whether the shares cover the cake."""
     snap: _builtins.str
     """The grid step, if the boundaries were snapped. `max_envy` is then what that caused, and may exceed the tolerance."""
+    revision: _builtins.int
+    """The revision that the figures follow. See DivideRequest.revision."""
+    method: _builtins.str
+    """The method that made the division, such as "main" or "nash". Older servers and Verify leave it empty."""
     @_builtins.property
     def appraisals(self) -> _containers.RepeatedCompositeFieldContainer[Global___Appraisal]:
         """One for each agent, in the order of the shares."""
@@ -245,10 +253,12 @@ class Certificate(_message.Message):
         complete: _builtins.bool = ...,
         prices: _abc.Iterable[Global___Price] | None = ...,
         snap: _builtins.str | None = ...,
+        revision: _builtins.int = ...,
+        method: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_snap", b"_snap", "snap", b"snap"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_snap", b"_snap", "appraisals", b"appraisals", "complete", b"complete", "max_envy", b"max_envy", "prices", b"prices", "snap", b"snap", "tolerance", b"tolerance"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_snap", b"_snap", "appraisals", b"appraisals", "complete", b"complete", "max_envy", b"max_envy", "method", b"method", "prices", b"prices", "revision", b"revision", "snap", b"snap", "tolerance", b"tolerance"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__snap: _TypeAlias = _typing.Literal["snap"]  # noqa: Y015
     _WhichOneofArgType__snap: _TypeAlias = _typing.Literal["_snap", b"_snap"]  # noqa: Y015

@@ -114,6 +114,7 @@ class DivideRequest(_message.Message):
     TRANSCRIPT_FIELD_NUMBER: _builtins.int
     SNAP_FIELD_NUMBER: _builtins.int
     AXIS_FIELD_NUMBER: _builtins.int
+    REVISION_FIELD_NUMBER: _builtins.int
     method: Global___Method.ValueType
     """How to find the division."""
     schedule: Global___Schedule.ValueType
@@ -126,6 +127,10 @@ class DivideRequest(_message.Message):
     """On meeting the budget or the deadline, return the last envy-free shares and the residue in place of an error."""
     snap: _builtins.str
     """Move the boundaries to multiples of this step. That can cause envy, which the certificate then states."""
+    revision: _builtins.int
+    """Set this to 2, and `max_envy` does not depend on the scale of the weights. Callers that leave it out get the figure
+    of revision 1, which their own verifier expects.
+    """
     @_builtins.property
     def agents(self) -> _containers.RepeatedCompositeFieldContainer[_core_pb2.Agent]:
         """At least one."""
@@ -167,10 +172,11 @@ class DivideRequest(_message.Message):
         transcript: _oracle_service_pb2.Transcript | None = ...,
         snap: _builtins.str = ...,
         axis: _core_pb2.Axis | None = ...,
+        revision: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["axis", b"axis", "query_timeout", b"query_timeout", "transcript", b"transcript"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agents", b"agents", "allow_partial", b"allow_partial", "axis", b"axis", "cake", b"cake", "max_queries", b"max_queries", "method", b"method", "query_timeout", b"query_timeout", "schedule", b"schedule", "snap", b"snap", "tolerance", b"tolerance", "transcript", b"transcript", "weights", b"weights"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agents", b"agents", "allow_partial", b"allow_partial", "axis", b"axis", "cake", b"cake", "max_queries", b"max_queries", "method", b"method", "query_timeout", b"query_timeout", "revision", b"revision", "schedule", b"schedule", "snap", b"snap", "tolerance", b"tolerance", "transcript", b"transcript", "weights", b"weights"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

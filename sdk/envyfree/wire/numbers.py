@@ -83,7 +83,10 @@ def to_text(value: object, field: str, agent: str | None = None) -> str:
 def to_fraction(text: str, field: str) -> Fraction:
     if plain := _SHORT_PLAIN.fullmatch(text):
         return Fraction(int(plain[1]), int(plain[2])) if plain[2] else Fraction(int(text))
-    value = parse(text, field)
+    return as_fraction(parse(text, field))
+
+
+def as_fraction(value: mpq) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
 
 

@@ -28,11 +28,7 @@ def _read(file: str | None, folders: str | None, grpc_file: str | None) -> bytes
     found = [ssl.DER_cert_to_PEM_cert(certificate).encode() for certificate in stored]
     hashed = [path for folder in (folders or "").split(os.pathsep) if folder for path in Path(folder).glob("*.[0-9]")]
     bundle = Path(grpc_file) if grpc_file else resources.files("grpc") / "_cython/_credentials/roots.pem"
-    for source in [
-        *([Path(file)] if file else []),
-        *hashed,
-        resources.files("grpc") / "_cython/_credentials/roots.pem",
-    ]:
+    for source in [*([Path(file)] if file else []), *hashed, bundle]:
         with suppress(OSError):
             found += _PEM.findall(source.read_bytes())
     return b"\n".join(dict.fromkeys(found)) or None

@@ -8,6 +8,7 @@ from google.protobuf.internal.containers import RepeatedCompositeFieldContainer
 from envyfree.v1 import core_pb2
 from envyfree.v1 import division_service_pb2 as wire
 from envyfree.v1.error_reason_pb2 import ERROR_REASON_BUDGET_EXHAUSTED, ERROR_REASON_DEADLINE_EXCEEDED
+from envyfree.wire.revisions import REVISION
 from envyfree_protocol import events
 from envyfree_protocol.cake.pieces import Interval
 from envyfree_protocol.certificate import Certificate
@@ -44,6 +45,7 @@ def divide_response(problem: Problem, outcome: Outcome, book: AnswerBook) -> wir
 
     certificate = response.certificate
     fill_certificate(certificate, problem.names, outcome.certificate, problem.weights, problem.tolerance)
+    certificate.method = problem.method
     certificate.complete = not outcome.residue
     if problem.snap and not outcome.interruption:
         certificate.snap = str(problem.snap)
@@ -60,6 +62,7 @@ def fill_certificate(
     weights: Sequence[mpq] | None,
     tolerance: mpq,
 ) -> None:
+    message.revision = REVISION
     message.max_envy, message.tolerance = str(certificate.max_envy), str(tolerance)
     for agent, name in enumerate(names):
         values = map(str, certificate.values[agent])

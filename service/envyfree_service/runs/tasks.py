@@ -10,6 +10,7 @@ from envyfree import BudgetExhaustedError, DeadlineExceededError
 from envyfree.v1 import division_service_pb2 as wire
 from envyfree.wire.numbers import invalid, rounded_text, too_large
 from envyfree.wire.profiles import read_span, read_tolerance, read_weights
+from envyfree.wire.revisions import REVISION, largest_envy
 from envyfree.wire.text import quote
 from envyfree_protocol.cake.pieces import Piece, merge
 from envyfree_protocol.cake.valuations import Profile, cell_of, grid_of
@@ -72,6 +73,10 @@ def _divide(request: wire.DivideRequest, host: Host) -> wire.DivideResponse:
         needed, remark = _paper_need(problem)
         raise DeadlineExceededError(f"the run met its deadline{remark}", snapshots_needed=needed) from stop
     response = responses.divide_response(problem, outcome, book)
+    if problem.weights and request.revision < REVISION:
+        values, totals = outcome.certificate.values, outcome.certificate.totals
+        response.certificate.max_envy = str(largest_envy(values, totals, problem.weights, revision=1))
+        response.certificate.revision = 1
     if request.HasField("axis"):
         response.axis.CopyFrom(request.axis)
     return response

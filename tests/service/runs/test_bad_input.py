@@ -63,7 +63,7 @@ def test_on_the_wire_in_the_sdk_and_from_the_command(client, stack, tmp_path, ca
         ({"a": [1]}, {"tolerance": -1}, "at least 0"),
         (envyfree.Problem({"a": [1]}, envyfree.Axis("label", ("Mon",))), {"cake": (0, 2)}, "reaches outside"),
         ({"a": [1]}, {"snap": 0}, "positive"),
-        ({"a": [1]}, {"weights": [2]}, 'need the method "nash"'),
+        ({"a": [1]}, {"weights": [2]}, 'use "nash"'),
         ({"a": [1]}, {"weights": [0], "method": "nash"}, "positive"),
         ({"a": [1], "b": [1]}, {"weights": {"a": 1}, "method": "nash"}, "no entry"),
         ({"a": TableOracle([1])}, {"method": "nash"}, "is an oracle"),
