@@ -33,6 +33,7 @@ bench: .venv/.bench
 
 soak: .venv/.runtime
 	$(BIN)/python -m benchmarks.soak
+	$(BIN)/python -m benchmarks.soak_connected
 
 image: .venv/.runtime
 	deploy/check-image.sh

@@ -43,7 +43,7 @@ def compare(family: str, agents: int, cells: int) -> tuple[object, ...]:
 
 def both_methods(agents: int, cells: int) -> tuple[object, ...]:
     tables = [table(family, agents, cells, seed) for family in FAMILIES for seed in range(3)]
-    runs = [[timed(solve_table, rows, method=method) for rows in tables] for method in Method]
+    runs = [[timed(solve_table, rows, method=method) for rows in tables] for method in (Method.MAIN, Method.NASH)]
     ratios = [welfare(main) / welfare(nash) for (_, main), (_, nash) in zip(*runs, strict=True)]
     intervals = [median(sum(map(len, outcome.shares)) for _, outcome in method) for method in runs]
     milliseconds = [1000 * median(seconds for seconds, _ in method) for method in runs]

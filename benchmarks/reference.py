@@ -15,6 +15,7 @@ from envyfree_protocol.problem import Outcome, Problem
 from envyfree_protocol.queries import Ask, Eval
 from envyfree_protocol.solve import solve
 
+_ZERO = mpq(0)
 CUT_RULES = ("leftmost", "rightmost", "random")
 
 
@@ -47,7 +48,13 @@ class TableOracle:
         return str(self.reach(self.upto(mpq(start)) + mpq(value)))
 
 
-def fault(rows: Table, shares: Iterable[Iterable[Sequence[Any]]], complete: bool = True) -> str | None:
+def fault(
+    rows: Table,
+    shares: Iterable[Iterable[Sequence[Any]]],
+    complete: bool = True,
+    burden: bool = False,
+    tolerance: mpq = _ZERO,
+) -> str | None:
     """Why the shares are not an exactly envy-free division of [0, 1]."""
     pieces = [[(mpq(start), mpq(end)) for start, end in share] for share in shares]
     ends = [mpq(0), *(point for span in sorted(span for piece in pieces for span in piece) for point in span), mpq(1)]
@@ -55,7 +62,7 @@ def fault(rows: Table, shares: Iterable[Iterable[Sequence[Any]]], complete: bool
         return "the shares do not tile the cake"
     for agent, oracle in enumerate(map(TableOracle, rows)):
         values = [sum((oracle.upto(end) - oracle.upto(start) for start, end in piece), mpq(0)) for piece in pieces]
-        if values[agent] < max(values):
+        if abs(values[agent] - (min if burden else max)(values)) > tolerance * sum(rows[agent]):
             return f"agent {agent} is envious"
     return None
 

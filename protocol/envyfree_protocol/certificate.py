@@ -4,13 +4,32 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import itemgetter
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from envyfree_protocol.asking.answers import AnswerTable
-from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece, union
+from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece, left_of, right_of, union
 from envyfree_protocol.cake.valuations import Profile, Steps, cell_of
 from envyfree_protocol.errors import InvariantViolation
+
+
+class Multiplier(NamedTuple):
+    """The dual value of the rule that one agent must not envy another."""
+
+    agent: int
+    other: int
+    value: mpq
+
+
+@dataclass(frozen=True)
+class Proof:
+    least_envy: mpq
+    envy: list[Multiplier]
+    """These prove that no division has less envy."""
+    total: list[Multiplier]
+    """These prove that none with so little envy has a better total."""
+    best_total: bool = True
 
 
 @dataclass(frozen=True)
@@ -25,6 +44,7 @@ class Certificate:
     answers: dict[int, list[tuple[mpq, mpq]]]
     """For each oracle, her cumulative value at each end of a share or of the cake."""
     prices: list[tuple[Interval, mpq]] = field(default_factory=list)
+    proof: Proof | None = None
 
 
 def appraise(
@@ -33,6 +53,7 @@ def appraise(
     shares: Sequence[Piece],
     weights: Sequence[mpq] | None,
     poll: Callable[[], None] = lambda: None,
+    burden: bool = False,
 ) -> Certificate:
     points, spans = _index_ends([cake, *shares])
     located: dict[int, list[tuple[int, mpq]]] = {}
@@ -55,8 +76,8 @@ def appraise(
         per_unit = (
             [value * weights[agent] / weight for value, weight in zip(row, weights, strict=True)] if weights else row
         )
-        best = max(per_unit)
-        envies.append(((best - per_unit[agent]) / (total or ONE), (agent, per_unit.index(best))))
+        best = min(per_unit) if burden else max(per_unit)
+        envies.append((abs(best - per_unit[agent]) / (total or ONE), (agent, per_unit.index(best))))
     return Certificate(values, totals, *max(envies), answers)
 
 
@@ -68,6 +89,11 @@ def partition_fault(cake: Piece, pieces: Sequence[Piece]) -> str | None:
     if any(start > end for start, end in covered) or covered != cake:
         return "the shares do not cover exactly the cake"
     return None
+
+
+def is_one_block(cake: Piece, share: Piece) -> bool:
+    """A block may span a gap of the cake."""
+    return not share or share == left_of(right_of(cake, share[0][0]), share[-1][1])
 
 
 def _index_ends(pieces: Sequence[Piece]) -> tuple[list[mpq], list[list[tuple[int, int]]]]:

@@ -1,5 +1,6 @@
 """The ways in which a run ends without a division."""
 
+from envyfree_protocol.cake.pieces import Interval
 from envyfree_protocol.queries import Query
 
 
@@ -30,7 +31,15 @@ class InvariantViolation(Exception):
 class Unsuited(ValueError):
     """The method cannot take the problem. `field` is the part at fault, or "agent" for that agent's valuation."""
 
-    def __init__(self, field: str, agent: int | None, problem: str) -> None:
+    def __init__(self, field: str, agent: int | None, problem: str, where: Interval | None = None) -> None:
         super().__init__(problem)
         self.field = field
+        self.where = where
         self.agent = agent
+
+
+class TooLarge(Exception):
+    """The linear program would be larger than the problem allows."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(f"make a program of size {size} (agents × agents × cells)")

@@ -45,6 +45,7 @@ class Core(Detail):
     purpose: Purpose
     solver: str
     residue_intervals: int
+    settled_permille: int = 0
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,36 @@ class Equilibrium(Detail):
     cells: int
     shared_cells: int
     pivots: int
+
+
+@dataclass(frozen=True)
+class Knives(Detail):
+    kind = "knives"
+    cells: int
+    starts: int
+    pivots: int
+
+
+@dataclass(frozen=True)
+class Fit(Detail):
+    kind = "fit"
+    round: int
+    passed: bool
+
+
+@dataclass(frozen=True)
+class Program(Detail):
+    kind = "program"
+    kinds: int
+    binding_pairs: int
+    pivots: int
+
+
+@dataclass(frozen=True)
+class WholeSteps(Detail):
+    kind = "whole_steps"
+    steps: int
+    proved: bool
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from enum import Enum
 
 from gmpy2 import mpq
 
-from envyfree_protocol import nash
+from envyfree_protocol import connected, nash, utilitarian
 from envyfree_protocol.cake.valuations import Slopes
 from envyfree_protocol.errors import Unsuited
 from envyfree_protocol.main import driver
@@ -22,6 +22,8 @@ class Need(Enum):
     WEIGHTS = ("weights", "need another method: {method} gives equal entitlements only")
     ORACLES = ("agent", "is an oracle, but {method} must see every profile")
     SLOPES = ("agent", "is sloped, but {method} is exact on steps only")
+    BURDEN = ("burden", "needs another method: {method} divides only what people want")
+    CANNOT = ("agent", "has cells that she cannot take, but {method} may give anyone any cell")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Entry:
     """Why the method needs a tolerance for a problem, if it does."""
     thrifty: bool = False
     """Whether it promises that nobody gets cake that is worthless to her while another wants it."""
+    connected: bool = False
 
 
 def _main_is_inexact(problem: Problem) -> str | None:
@@ -39,10 +42,28 @@ def _main_is_inexact(problem: Problem) -> str | None:
     return why if {Need.ORACLES, Need.SLOPES} <= dict(_needs(problem)).keys() else None
 
 
+def _connected_is_inexact(problem: Problem) -> str | None:
+    needs = dict(_needs(problem))
+    if Need.ORACLES in needs:
+        return "is needed for one block each, as no finite number of queries can find such cuts exactly"
+    return "is needed for one block each, as the cuts of a slope are irrational" if Need.SLOPES in needs else None
+
+
 METHODS = {
     Method.MAIN: Entry(driver.divide, {Need.ORACLES, Need.SLOPES}, _main_is_inexact),
     Method.NASH: Entry(nash.divide, {Need.WEIGHTS}, thrifty=True),
+    Method.CONNECTED: Entry(
+        connected.divide, {Need.ORACLES, Need.SLOPES, Need.BURDEN}, _connected_is_inexact, connected=True
+    ),
+    Method.UTILITARIAN: Entry(utilitarian.divide, {Need.WEIGHTS, Need.BURDEN, Need.CANNOT}, thrifty=True),
 }
+_BY_DEFAULT = (Method.MAIN, Method.NASH, Method.UTILITARIAN, Method.CONNECTED)
+
+
+def default_method(problem: Problem) -> Method:
+    """The first that takes the problem. If none does, the one whose refusal is most to the point."""
+    needs = {need for need, _ in _needs(problem)}
+    return min(_BY_DEFAULT, key=lambda method: len(needs - METHODS[method].takes))
 
 
 def check_suited(problem: Problem) -> None:
@@ -61,6 +82,9 @@ def check_suited(problem: Problem) -> None:
 def _needs(problem: Problem) -> Iterator[tuple[Need, int | None]]:
     if problem.weights:
         yield Need.WEIGHTS, None
+    if problem.burden:
+        yield Need.BURDEN, None
+    yield from ((Need.CANNOT, agent) for agent, piece in enumerate(problem.cannot) if piece)
     for agent, profile in enumerate(problem.profiles):
         if profile is None:
             yield Need.ORACLES, agent

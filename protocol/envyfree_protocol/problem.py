@@ -3,26 +3,30 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 
 from gmpy2 import mpq
 
 from envyfree_protocol.cake.pieces import ZERO, Interval, Piece
-from envyfree_protocol.cake.valuations import Profile
-from envyfree_protocol.certificate import Certificate
+from envyfree_protocol.cake.valuations import Profile, grid_of, refine
+from envyfree_protocol.certificate import Certificate, Proof
 from envyfree_protocol.errors import Interrupted
 from envyfree_protocol.run import Schedule
+from envyfree_protocol.snapping.grid import Grid
 
 
 class Method(StrEnum):
     MAIN = "main"
     NASH = "nash"
+    CONNECTED = "connected"
+    UTILITARIAN = "utilitarian"
 
 
 @dataclass(frozen=True)
 class Problem:
     names: Sequence[str]
     profiles: Sequence[Profile | None]
-    """None stands for an oracle. Sloped profiles beside oracles need a tolerance, and `nash` takes steps only."""
+    """None stands for an oracle. methods.py says which method takes which agents."""
     cake: Piece
     method: Method = Method.MAIN
     schedule: Schedule = Schedule.ADAPTIVE
@@ -32,6 +36,22 @@ class Problem:
     budget: int | None = None
     allow_partial: bool = False
     guessing: bool = True
+    burden: bool = False
+    """The values are costs."""
+    cannot: Sequence[Piece] = ()
+    """For each agent, what she cannot take. Her profile says what it counts for in another's share."""
+    whole_cells: bool = False
+    """Snap to the profiles' own breakpoints, in place of a step."""
+    clock_changes: Sequence[tuple[mpq, mpq]] = ()
+    """From each of these positions on, the grid counts on a clock that is so far ahead."""
+    largest_program: int | None = None
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        if self.whole_cells:
+            cells = refine(self.cake, [profile.points for profile in self.profiles if profile])
+            return Grid(max(end - start for start, end in cells), points=grid_of(cells))
+        return Grid(self.snap, self.clock_changes) if self.snap else None
 
     @property
     def oracles(self) -> list[int]:
@@ -47,7 +67,9 @@ class Outcome:
     eval_queries: list[int]
     core_runs: int
     interruption: Interrupted | None
-    """Why there is a residue."""
+    """Why the run stopped short."""
+    search_complete: bool | None = None
+    """After a search in whole steps, whether it ruled out every better division."""
 
 
 @dataclass(frozen=True)
@@ -56,3 +78,7 @@ class Found:
 
     shares: list[Piece]
     prices: list[tuple[Interval, mpq]] = field(default_factory=list)
+    proof: Proof | None = None
+    snapped: bool = False
+    """Whether the method has seen to the grid itself."""
+    search_complete: bool | None = None

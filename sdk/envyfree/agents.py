@@ -11,9 +11,9 @@ from envyfree.wire.numbers import Number
 
 @dataclass(frozen=True)
 class Steps:
-    """What each cell is worth in all. Without `breakpoints`, equal cells span the cake."""
+    """What each cell is worth in all, or None if she cannot take it. Without `breakpoints`, cells are equal."""
 
-    values: Sequence[Number]
+    values: Sequence[Number | None]
     breakpoints: Sequence[Number] | None = None
 
 
@@ -44,5 +44,5 @@ class Oracle(Protocol):
         """Any end such that [start, end] is worth `value`."""
 
 
-Agent: TypeAlias = Sequence[Number] | Steps | Slopes | Remote | Oracle
+Agent: TypeAlias = Sequence[Number | None] | Steps | Slopes | Remote | Oracle
 """A plain sequence is short for `Steps`."""

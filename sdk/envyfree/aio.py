@@ -57,7 +57,7 @@ class Client:
         call = ClientCall(agents, options, *self._defaults)
         with call.typed_errors():
             request = verify_request(call.agents, shares, call.options)
-            return verdict_from_wire(await (await self._open()).Verify(request, **call.keywords))
+            return verdict_from_wire(request, await (await self._open()).Verify(request, **call.keywords))
 
     async def close(self) -> None:
         self._closed = True

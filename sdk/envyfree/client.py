@@ -58,7 +58,7 @@ class Client:
         call = ClientCall(agents, options, *self._defaults)
         with call.typed_errors():
             request = verify_request(call.agents, shares, call.options)
-            return verdict_from_wire(self._open().Verify(request, **call.keywords))
+            return verdict_from_wire(request, self._open().Verify(request, **call.keywords))
 
     def close(self) -> None:
         self._stub = None

@@ -1,20 +1,21 @@
 """The result of `divide`."""
 
-import os
+import warnings
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from typing import Self
 
-from envyfree._files.loading import load
+from envyfree._files.loading import as_agents
 from envyfree._messages import responses
 from envyfree._messages.record import Record
+from envyfree._messages.saving import division_to_wire
 from envyfree._report import explain
 from envyfree._storage import proto_json
 from envyfree._verify import verifier
 from envyfree._verify.terms import Given
 from envyfree.axis import axis_to_wire
-from envyfree.errors import MissingExtraError
+from envyfree.errors import EnvyFreeWarning, MissingExtraError
 from envyfree.problem import Agents, Cake, Weights
 from envyfree.security import FilePath
 from envyfree.v1.division_service_pb2 import DivideResponse
@@ -33,6 +34,7 @@ class Division(Record):
         weights: Weights | None = None,
         tolerance: Number | None = None,
         snap: Number | timedelta | None = None,
+        burden: bool | None = None,
         strict: bool = False,
     ) -> None:
         """Recompute everything offline, and raise `VerificationError` unless all that the result says is true.
@@ -41,8 +43,11 @@ class Division(Record):
         none, the result's own excuse the envy that they could have caused. With `strict`, only your arguments and
         your file count, and the division must be complete. No oracle is asked: her answers are in the certificate.
         """
-        given = Given(cake=cake, weights=weights, tolerance=tolerance, snap=snap)
-        verifier.verify(self, load(agents) if isinstance(agents, str | os.PathLike) else agents, given, strict)
+        given = Given(cake=cake, weights=weights, tolerance=tolerance, snap=snap, burden=burden)
+        if "burden" in verifier.verify(self, as_agents(agents), given, strict).own_terms:
+            warnings.warn(
+                "only the result says that the values are costs; pass burden=True if they are", EnvyFreeWarning, 2
+            )
 
     def explain(self) -> str:
         """The run as a tree of calls and steps."""
@@ -50,7 +55,7 @@ class Division(Record):
 
     def to_json(self) -> str:
         """The response in protobuf's JSON form."""
-        return proto_json.dumps(responses.division_to_wire(self))
+        return proto_json.dumps(division_to_wire(self))
 
     @classmethod
     def from_json(cls, text: str) -> Self:

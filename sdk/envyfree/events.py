@@ -36,6 +36,7 @@ class Core(Event):
     purpose: str
     solver: str
     residue_intervals: int
+    settled_permille: int = 0
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,32 @@ class Equilibrium(Event):
     cells: int
     shared_cells: int
     pivots: int
+
+
+@dataclass(frozen=True)
+class Knives(Event):
+    cells: int
+    starts: int
+    pivots: int
+
+
+@dataclass(frozen=True)
+class Fit(Event):
+    round: int
+    passed: bool
+
+
+@dataclass(frozen=True)
+class Program(Event):
+    kinds: int
+    binding_pairs: int
+    pivots: int
+
+
+@dataclass(frozen=True)
+class WholeSteps(Event):
+    steps: int
+    proved: bool
 
 
 @dataclass(frozen=True)

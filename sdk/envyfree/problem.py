@@ -22,6 +22,7 @@ class CallOptions(TypedDict, total=False):
     cake: Cake | None
     tolerance: Number | None
     weights: Weights | None
+    burden: bool | None
     timeout: float | None
     request_id: str | None
     traceparent: str | None
@@ -30,7 +31,7 @@ class CallOptions(TypedDict, total=False):
 class DivideOptions(CallOptions, total=False):
     """docs/sdk.md describes each. None means the default."""
 
-    method: Literal["main", "nash"] | None
+    method: Literal["main", "nash", "connected", "utilitarian"] | None
     schedule: Literal["adaptive", "thorough", "paper"] | None
     snap: Number | timedelta | None
     max_queries: int | None
@@ -47,6 +48,10 @@ class Problem(Mapping[str, Agent]):
     agents: Mapping[str, Agent]
     axis: Axis = field(default_factory=Axis)
     options: DivideOptions = field(default_factory=lambda: DivideOptions())
+    reading: str = ""
+    """One line on how a table was read: who the agents are, what the cake is, and what was left out."""
+    as_cells: "Problem | None" = None
+    """If a column of labels was read as times: the same table as equal cells, in which a bare `snap` counts."""
 
     def __getitem__(self, name: str) -> Agent:
         return self.agents[name]

@@ -71,6 +71,29 @@ class KnownValue(NamedTuple):
         return _tuple_repr(self)
 
 
+class Multiplier(NamedTuple):
+    """The dual value of the rule that `agent` must not envy `other`."""
+
+    agent: str
+    other: str
+    value: Fraction
+
+    def __repr__(self) -> str:
+        return _tuple_repr(self)
+
+
+class Proof(NamedTuple):
+    least_envy: Fraction
+    """No division has less. It is 0 unless cells that agents cannot take force envy."""
+    envy: tuple[Multiplier, ...]
+    """These prove that."""
+    total: tuple[Multiplier, ...] | None
+    """These prove that no division with so little envy has a better total. None if snapping moved a boundary."""
+
+    def __repr__(self) -> str:
+        return _tuple_repr(self)
+
+
 @dataclass(frozen=True, repr=False)
 class Certificate:
     values: Mapping[str, Mapping[str, Fraction]]
@@ -89,13 +112,23 @@ class Certificate:
     """The grid step, if snapping is the cause of `max_envy`."""
     method: str | None = None
     """The method that ran. Results of the first release do not say."""
+    burden: bool = False
+    """The values are costs."""
+    connected: bool = False
+    """Each share is one block, which may span a gap of the cake."""
+    whole_cells: bool = False
+    """The boundaries were snapped to the profiles' own breakpoints."""
+    proof: Proof | None = None
+    """With `method="utilitarian"`, the dual values."""
+    search_complete: bool | None = None
+    """After a search in whole steps, whether it ruled out every better division. This alone is the server's word."""
 
     def envy(self, agent: str, other: str) -> Fraction:
         """On the scale of `max_envy`. It is negative where she prefers her own share."""
         own, theirs = self.values[agent][agent], self.values[agent][other]
         if self.weights:
             theirs *= self.weights[agent] / self.weights[other]
-        return (theirs - own) / (self.totals[agent] or 1)
+        return (own - theirs if self.burden else theirs - own) / (self.totals[agent] or 1)
 
     def __repr__(self) -> str:
         envy, tolerance = rounded_text(self.max_envy), rounded_text(self.tolerance)

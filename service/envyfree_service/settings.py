@@ -99,6 +99,7 @@ class Settings:
     max_queued_calls: int = _setting(256, _count(0), "calls waiting for a worker")
     max_held_bytes: int = _setting(512 << 20, _positive, "requests, answers and results held for all large calls")
     max_backlog_bytes: int = _setting(4 << 20, _count(1024), "unread events held for a stream's reader")
+    max_program_size: int = _setting(500_000, _positive, "agents × agents × cells for the method utilitarian")
 
     @property
     def tls(self) -> Tls | None:

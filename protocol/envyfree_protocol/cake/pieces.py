@@ -3,8 +3,10 @@
 A piece is a tuple of intervals that are non-empty, sorted, and do not touch.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, pairwise
+from operator import itemgetter
 from typing import TypeAlias
 
 from gmpy2 import mpq
@@ -60,3 +62,14 @@ def without(piece: Piece, part: Piece) -> Piece:
     """`piece` less a `part` that lies inside it."""
     ends = sorted(point for interval in (*piece, *part) for point in interval)
     return merge(list(pairwise(ends))[::2])
+
+
+def holds(piece: Piece, position: mpq) -> bool:
+    """Whether the cake just right of `position` is in `piece`."""
+    after = bisect_right(piece, position, key=itemgetter(0))
+    return after > 0 and position < piece[after - 1][1]
+
+
+def common(piece: Piece, other: Piece) -> Piece:
+    ends = sorted({point for interval in (*piece, *other) for point in interval})
+    return merge(span for span in pairwise(ends) if holds(piece, span[0]) and holds(other, span[0]))

@@ -1,13 +1,14 @@
 """Profiles: valuations that are known in full. Both kinds answer in cumulative value from their first point."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 from gmpy2 import isqrt, mpq
 
 from envyfree_protocol.cake.pieces import ONE, ZERO, Piece
+from envyfree_protocol.cake.polling import polled
 
 _ROOT_BITS = 256
 
@@ -107,11 +108,13 @@ def cover(grid: Sequence[mpq], segments: Sequence[tuple[mpq, mpq]]) -> tuple[lis
     return cells, parts
 
 
-def segment_values(profiles: Sequence[Steps], segments: Sequence[tuple[mpq, mpq]]) -> list[list[mpq]]:
+def segment_values(
+    profiles: Sequence[Steps], segments: Sequence[tuple[mpq, mpq]], poll: Callable[[], None] = lambda: None
+) -> list[list[mpq]]:
     """What each segment is worth to each profile."""
     grids = {id(profile.points): profile.points for profile in profiles}
-    covers = {key: list(zip(*cover(grid, segments), strict=True)) for key, grid in grids.items()}
+    covers = {key: list(zip(*cover(grid, segments), strict=True)) for key, grid in polled(grids.items(), poll)}
     return [
         [values[cell] if part is ONE else values[cell] * part for cell, part in covers[id(points)]]
-        for points, values in ((profile.points, profile.cell_values) for profile in profiles)
+        for points, values in ((profile.points, profile.cell_values) for profile in polled(profiles, poll))
     ]

@@ -25,7 +25,7 @@ def run_core(call: Call, cutter: int, purpose: events.Purpose) -> Snapshot:
     run.core_runs += 1
     call.residue = snapshot.residue
     call.hand_out(snapshot.pieces)
-    call.emit(events.Core(run.names[cutter], purpose, snapshot.solver, len(snapshot.residue)))
+    call.emit(events.Core(run.names[cutter], purpose, snapshot.solver, len(snapshot.residue), _settled_permille(call)))
     run.after_core()
 
     if run.schedule is Schedule.ADAPTIVE and (ending := find_ending(call)):
@@ -34,3 +34,11 @@ def run_core(call: Call, cutter: int, purpose: events.Purpose) -> Snapshot:
     if run.schedule is not Schedule.ADAPTIVE and len(interested := call.interested()) < len(call.agents):
         raise LeaveEarly(Ending([], interested or [call.agents[0]], call.undivided()))
     return snapshot
+
+
+def _settled_permille(call: Call) -> int:
+    """Going by this call, which has all that is left unless a discrepancy or an attachment split it."""
+    cake = call.run.cake
+    span = cake[-1][1] - cake[0][0]
+    left, whole = (sum(float((end - start) / span) for start, end in piece) for piece in (call.undivided(), cake))
+    return max(0, int(1000 * (1 - left / whole))) if whole else 0

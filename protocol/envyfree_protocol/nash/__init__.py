@@ -4,20 +4,23 @@ It is the equilibrium of a market in which each agent's budget is her weight (Ei
 could afford anyone else's share, scaled to her budget, so it is envy-free; and it is Pareto-optimal.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pkgutil import extend_path
 from typing import cast
 
 from gmpy2 import mpq
 
 from envyfree_protocol import events
+from envyfree_protocol.cake.layout import lay_out
 from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece
 from envyfree_protocol.cake.valuations import Steps, cell_of, grid_of, refine, segment_values
 from envyfree_protocol.certificate import Certificate
 from envyfree_protocol.errors import InvariantViolation
-from envyfree_protocol.nash.layout import lay_out
 from envyfree_protocol.nash.market import equilibrium
 from envyfree_protocol.problem import Found, Problem
 from envyfree_protocol.run import Run
+
+__path__ = extend_path(__path__, __name__)  # For compat/, as in the package's root.
 
 
 def divide(problem: Problem, run: Run) -> Found:
@@ -30,7 +33,7 @@ def maximise_nash_welfare(
     """The shares, and a price for each cell of the profiles' common refinement."""
     run.emit(events.Recursion(tuple(run.names), "request"))
     cells = refine(run.cake, [profile.points for profile in profiles])
-    values = segment_values(profiles, cells)
+    values = segment_values(profiles, cells, run.ledger.poll)
     buyers = [agent for agent, row in enumerate(values) if any(row)]
     goods = [cell for cell, column in enumerate(zip(*values, strict=True)) if any(column)]
     amounts, prices, pivots = {}, dict.fromkeys(cells, ZERO), 0
@@ -45,13 +48,18 @@ def maximise_nash_welfare(
 
 
 def check_prices(
-    profiles: Sequence[Steps], weights: Sequence[mpq] | None, shares: Sequence[Piece], certificate: Certificate
+    profiles: Sequence[Steps],
+    weights: Sequence[mpq] | None,
+    shares: Sequence[Piece],
+    certificate: Certificate,
+    poll: Callable[[], None] = lambda: None,
 ) -> None:
     """Each agent spends her budget, and no cell gives her more for its price than her share does."""
     cells = [cell for cell, _ in certificate.prices]
     points = grid_of(cells)
     per_length = [price / (end - start) for (start, end), price in certificate.prices]
-    for agent, (share, row) in enumerate(zip(shares, segment_values(profiles, cells), strict=True)):
+    for agent, (share, row) in enumerate(zip(shares, segment_values(profiles, cells, poll), strict=True)):
+        poll()
         budget = (weights[agent] if weights else ONE) if any(row) else ZERO
         spent = sum(
             (per_length[cell_of(points, start)] * (end - start) for start, end in refine(share, [points])), ZERO

@@ -7,6 +7,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from envyfree_protocol.cake.pieces import ZERO
+from envyfree_protocol.cake.polling import polled
 from envyfree_protocol.nash.estimate import Floats, estimate_amounts, round_amounts
 from envyfree_protocol.nash.forest import Forest
 
@@ -15,7 +16,7 @@ def equilibrium(
     values: Sequence[Sequence[mpq]], budgets: Sequence[mpq], poll: Callable[[], None]
 ) -> tuple[Forest, int]:
     """The forest at equilibrium, and the number of pivots that it took."""
-    logs = np.array([_logs(row) for row in values])
+    logs = np.array([_logs(row) for row in polled(values, poll)])
     relative = np.exp(logs - logs.max(axis=1, keepdims=True))
     relative /= relative.sum(axis=1, keepdims=True)
     total_budget = sum(budgets, ZERO)

@@ -6,22 +6,18 @@ certificate measures its result.
 """
 
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
-from numpy.typing import NDArray
 
-from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece, merge
-from envyfree_protocol.cake.valuations import cell_of, grid_of, refine
+from envyfree_protocol.cake.pieces import Piece
+from envyfree_protocol.snapping.blocks import Blocks, Curve, Promises
 from envyfree_protocol.snapping.grid import Grid
+from envyfree_protocol.snapping.knives import owners_in_one_block_each
 from envyfree_protocol.snapping.search import Floats as Floats
-from envyfree_protocol.snapping.search import Ints, Search, Table
+from envyfree_protocol.snapping.search import Search
 
-Curve: TypeAlias = Callable[[mpq], mpq]
-"""An agent's cumulative value, or an estimate of it."""
-
-_LEAST_TO_TRADE = 1e-11  # Floats cannot tell trades of less than this from rounding.
+_NONE = Promises()
 
 
 def snap(
@@ -31,63 +27,22 @@ def snap(
     curves: Sequence[Curve],
     weights: Sequence[mpq] | None,
     poll: Callable[[], None],
-    *,
-    thrifty: bool = False,
+    promises: Promises = _NONE,
     estimated: bool = False,
 ) -> list[Piece]:
-    """If `thrifty`, nobody gets a step that is worthless to her while another wants it.
-
-    If some curves are `estimated`, they are trusted only in the blocks that were cut through.
-    """
+    """If some curves are only `estimated`, they are trusted just beside the present boundaries."""
     grid = step if isinstance(step, Grid) else Grid(step)
     if grid.holds(shares, cake):
         return list(shares)
-    blocks, single = grid.blocks(shares, cake)
-    exact = parts_of_total(blocks, curves, poll)
-    worth, held = np.array([[float(value) for value in row] for row in exact]), amounts_held(shares, blocks)
-    allowed = np.ones(worth.shape, dtype=bool)
-    if thrifty:
-        wanted = np.array([[value > 0 for value in row] for row in exact])
-        allowed = wanted | ~wanted.any(axis=0)
-    owners = first_owners(held, worth, allowed)
-    movable = np.array(single) & ((held > 0).sum(axis=0) > 1 if estimated else True)
-    if movable.any() and worth[:, movable].max() > _LEAST_TO_TRADE:
+    blocks = Blocks(shares, cake, grid, curves, weights, promises, poll)
+    if promises.connected:
+        reach = 0 if estimated or not blocks.tradable else len(blocks.spans)
+        return blocks.shares(owners_in_one_block_each(shares, blocks.spans, blocks.worth, reach, poll))
+    owners = blocks.first_owners()
+    if blocks.tradable:
         # At these rates, the total is the Nash welfare to first order around the unsnapped division.
-        own, entitled = (held * worth).sum(axis=1), float_weights(weights, len(shares))
-        rates = entitled / entitled.sum() / np.maximum(own, 1e-9)
-        table = Table(worth, allowed & movable, entitled, rates)
+        own = (blocks.held * blocks.worth).sum(axis=1)
+        rates = blocks.weights / blocks.weights.sum() / np.maximum(own, 1e-9)
+        table = blocks.table(rates, only=(blocks.held > 0).sum(axis=0) > 1 if estimated else None)
         owners = Search(table, owners, poll).run(enough=float((rates * own).sum()))
-    return owned(blocks, owners, len(shares))
-
-
-def parts_of_total(blocks: Sequence[Interval], curves: Sequence[Curve], poll: Callable[[], None]) -> list[list[mpq]]:
-    rows = []
-    for upto in curves:
-        poll()
-        row = [upto(end) - upto(start) for start, end in blocks]
-        total = sum(row, ZERO) or ONE
-        rows.append([value / total for value in row])
-    return rows
-
-
-def amounts_held(shares: Sequence[Piece], blocks: Sequence[Interval]) -> Floats:
-    points = grid_of(blocks)
-    held = np.zeros((len(shares), len(blocks)))
-    for agent, share in enumerate(shares):
-        for start, end in refine(share, [points]):
-            block = cell_of(points, start)
-            held[agent, block] += float((end - start) / (blocks[block][1] - blocks[block][0]))
-    return held
-
-
-def first_owners(held: Floats, worth: Floats, allowed: NDArray[np.bool_]) -> Ints:
-    """Whoever had most of each block, or failing that is keenest, among those who may have it."""
-    return np.asarray(np.where(allowed, np.where(held > 0, 2 + held, worth), -np.inf).argmax(axis=0))
-
-
-def float_weights(weights: Sequence[mpq] | None, agents: int) -> Floats:
-    return np.array([max(float(w / max(weights)), 1e-60) for w in weights] if weights else [1.0] * agents)
-
-
-def owned(blocks: Sequence[Interval], owners: Ints, agents: int) -> list[Piece]:
-    return [merge(blocks[at] for at in np.flatnonzero(owners == agent).tolist()) for agent in range(agents)]
+    return blocks.shares(owners)

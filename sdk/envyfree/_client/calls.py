@@ -10,7 +10,7 @@ import grpc
 
 from envyfree._client.answering import answer_batch
 from envyfree._client.surprises import warn_of_surprises
-from envyfree._files.loading import load
+from envyfree._files.loading import as_agents
 from envyfree._messages import requests, responses
 from envyfree._messages.terms import Terms
 from envyfree.axis import NUMBERS
@@ -32,7 +32,7 @@ _RETRY_PAUSES = (0.1, 0.2, 0.4)
 
 class ClientCall(Generic[_Options]):
     def __init__(self, agents: Agents | FilePath, options: _Options, token: str | None, timeout: float) -> None:
-        self.agents = load(agents) if isinstance(agents, str | os.PathLike) else agents
+        self.agents = as_agents(agents)
         given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
         if unknown := given.keys() - DivideOptions.__optional_keys__:
             raise invalid(min(unknown), None, "is not an option")

@@ -6,8 +6,8 @@ from fractions import Fraction
 from envyfree._messages.record import Record
 from envyfree.errors import EnvyFreeWarning
 from envyfree.v1.division_service_pb2 import DivideRequest
-from envyfree.wire.numbers import exact_text
-from envyfree.wire.text import count
+from envyfree.wire.numbers import exact_text, to_fraction
+from envyfree.wire.text import count, printable, some_of
 
 _DURATIONS = (86400, 43200, 21600, 10800, 7200, 3600, 1800, 900, 300, 60, 1)
 
@@ -17,7 +17,22 @@ def warn_of_surprises(division: Record, request: DivideRequest) -> None:
         steps = sum(max(1, end // step + -start // step) for start, end in division.cake)
         if steps < len(division.shares):
             found = f"the grid has {count(steps, 'step')} for {len(division.shares)} agents, so someone gets nothing"
-            warnings.warn(f"{found}; {_probably_meant(division, request)}", EnvyFreeWarning, stacklevel=5)
+            _warn(f"{found}; {_probably_meant(division, request)}")
+        _warn_of_split_shifts(division, request, step)
+    if division.residue and not division.stop_reason:
+        spans = [division.axis.span_text(*span) for span in division.residue]
+        _warn(f"nobody can take {some_of(spans)}, so it is left over")
+
+
+def _warn_of_split_shifts(division: Record, request: DivideRequest, step: Fraction) -> None:
+    axis, texts = division.axis, request.agents[0].breakpoints
+    points = [to_fraction(text, "breakpoints") for text in texts[:3]] if axis.timed else []
+    if len(points) > 1 and points[1] - points[0] == step and (points[0] + axis.ahead(points[0])) % step:
+        _warn('the grid counts from midnight, and so cuts through your shifts; to keep each whole, snap to "shift"')
+
+
+def _warn(message: str) -> None:
+    warnings.warn(printable(message), EnvyFreeWarning, stacklevel=6)
 
 
 def _probably_meant(division: Record, request: DivideRequest) -> str:

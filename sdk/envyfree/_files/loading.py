@@ -1,6 +1,7 @@
 """The one way in for files."""
 
 import gc
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Literal
 from envyfree._files.request_json import read_request
 from envyfree._storage.decoding import decode, read_bytes
 from envyfree.errors import InvalidInputError
-from envyfree.problem import Problem
+from envyfree.problem import Agents, Problem
 from envyfree.security import FilePath
 from envyfree.wire.numbers import invalid
 
@@ -64,3 +65,8 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def as_agents(agents: Agents | FilePath) -> Agents:
+    """Whatever a caller may pass for the agents."""
+    return load(agents) if isinstance(agents, str | os.PathLike) else agents

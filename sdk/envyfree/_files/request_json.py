@@ -12,7 +12,7 @@ from envyfree.transcript import Transcript, entries_from_wire
 from envyfree.v1 import core_pb2
 from envyfree.v1 import division_service_pb2 as wire
 from envyfree.wire.numbers import invalid, to_fraction
-from envyfree.wire.profiles import check_names, check_shape
+from envyfree.wire.profiles import CANNOT, check_names, check_shape
 
 
 def read_request(text: str) -> Problem:
@@ -33,23 +33,27 @@ def read_request(text: str) -> Problem:
         "tolerance": request.tolerance,
         "weights": dict(request.weights),
         "max_queries": request.max_queries,
+        "burden": request.burden,
+        "snap": "cell" * request.whole_cells,
         "allow_partial": request.allow_partial,
         "query_timeout": request.query_timeout.ToTimedelta().total_seconds(),
         "transcript": Transcript(entries_from_wire(request.transcript)),
     }
     stated = DivideOptions(**{key: value for key, value in options.items() if value})  # type: ignore[typeddict-item]
     if request.snap:  # On the wire it counts in positions, and in `divide` in the axis's own terms.
-        timed = axis.kind in ("clock", "date")
-        stated["snap"] = f"{request.snap}s" if timed else to_fraction(request.snap, "snap") * (len(axis.labels) or 1)
+        stated["snap"] = (
+            f"{request.snap}s" if axis.timed else to_fraction(request.snap, "snap") * (len(axis.labels) or 1)
+        )
     agents = {agent.name: _agent(agent, f"agents[{index}]") for index, agent in enumerate(request.agents)}
     return Problem(agents, axis, stated)
 
 
 def _spell_out_non_numbers(agent: object) -> None:
-    """As text, a null or a true gets the usual error, which names the agent and the field."""
+    """A null among the values is "cannot". Anything else gets, as text, the usual error that names its place."""
     for field in ("values", "densities", "breakpoints"):
         if isinstance(agent, dict) and isinstance(agent.get(field), list):
-            agent[field] = [item if isinstance(item, str) else json.dumps(item) for item in agent[field]]
+            items = [CANNOT if item is None and field == "values" else item for item in agent[field]]
+            agent[field] = [item if isinstance(item, str) else json.dumps(item) for item in items]
 
 
 def _choice(enum: Any, number: int) -> str:
@@ -67,5 +71,6 @@ def _agent(agent: core_pb2.Agent, field: str) -> Agent:
             tls = Tls(ca=remote.root_certificates.encode() or None, server_name=remote.server_name or None)
             return Remote(remote.address, tls, remote.token or None)
         return Remote(remote.address, remote.tls, remote.token or None)
+    values = tuple(None if text == CANNOT else text for text in agent.values)
     breakpoints = tuple(agent.breakpoints) or None
-    return Slopes(tuple(agent.densities), breakpoints) if agent.densities else Steps(tuple(agent.values), breakpoints)
+    return Slopes(tuple(agent.densities), breakpoints) if agent.densities else Steps(values, breakpoints)

@@ -8,12 +8,13 @@ from typing import Any, TypeGuard
 
 from envyfree import transcript
 from envyfree.agents import Oracle, Remote, Slopes, Steps
-from envyfree.axis import Axis, axis_to_wire
+from envyfree.axis import Axis, axis_to_wire, means_whole_cells
 from envyfree.problem import Agents, CallOptions, DivideOptions
 from envyfree.security import Tls, read_pem
 from envyfree.v1 import core_pb2
 from envyfree.v1 import division_service_pb2 as wire
 from envyfree.wire.numbers import exact_text, invalid, to_text
+from envyfree.wire.profiles import CANNOT
 from envyfree.wire.revisions import REVISION
 from envyfree.wire.text import quote
 
@@ -35,7 +36,8 @@ def divide_request(agents: Agents, options: DivideOptions, axis: Axis) -> wire.D
         request.method = _choice(wire.Method, "method", method)
     if (schedule := options.get("schedule")) is not None:
         request.schedule = _choice(wire.Schedule, "schedule", schedule)
-    if (snap := options.get("snap")) is not None:
+    request.whole_cells = means_whole_cells(options.get("snap"))
+    if (snap := options.get("snap")) is not None and not request.whole_cells:
         request.snap = exact_text(axis.step(snap))
     if (budget := options.get("max_queries")) is not None:
         if not isinstance(budget, numbers.Integral) or int(budget) < 1:
@@ -83,6 +85,7 @@ def _fill_shared(request: wire.DivideRequest | wire.VerifyRequest, agents: Agent
         if not (spans and _is_sequence(spans[0])):
             spans = [spans]
         request.cake.extend(_interval(span, "cake") for span in spans)
+    request.burden = _flag(options.get("burden"), "burden")
     if (tolerance := options.get("tolerance")) is not None:
         request.tolerance = to_text(tolerance, "tolerance")
     if (weights := options.get("weights")) is not None:
@@ -124,6 +127,12 @@ def _fill_agent(message: core_pb2.Agent, agent: object, field: str, grids: dict[
         raise invalid(field, name, f"must be {kinds}, not {type(agent).__name__}")
 
 
+def _flag(value: object, field: str) -> bool:
+    if value not in (None, True, False):
+        raise invalid(field, None, "must be True or False")
+    return bool(value)
+
+
 def _is_sequence(value: object) -> TypeGuard[Iterable[Any]]:
     return type(value) is list or (isinstance(value, Iterable) and not isinstance(value, _NOT_SEQUENCES))
 
@@ -135,7 +144,11 @@ def _items(value: object, field: str, agent: str | None = None) -> list[Any]:
 
 
 def _texts(numbers: object, field: str, agent: str) -> list[str]:
-    texts = [to_text(number, field, agent) for number in _items(numbers, field, agent)]
+    missing = CANNOT if field.endswith(".values") else None
+    texts = [
+        missing if number is None and missing else to_text(number, field, agent)
+        for number in _items(numbers, field, agent)
+    ]
     if not texts:
         raise invalid(field, agent, "is empty")
     return texts

@@ -1,4 +1,4 @@
-"""The server's messages as public types, and a division as a message again."""
+"""The server's messages as public types."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -8,12 +8,24 @@ from gmpy2 import mpq
 from google.protobuf.message import Message
 
 from envyfree import events
-from envyfree._messages.record import Caption, Record
-from envyfree.axis import axis_from_wire, axis_to_wire
-from envyfree.results import ByAgent, Certificate, Interval, KnownValue, Price, QueryCounts, Stats, Verdict
+from envyfree._messages.record import Caption
+from envyfree.axis import axis_from_wire
+from envyfree.errors import VerificationError
+from envyfree.results import (
+    ByAgent,
+    Certificate,
+    Interval,
+    KnownValue,
+    Multiplier,
+    Price,
+    Proof,
+    QueryCounts,
+    Stats,
+    Verdict,
+)
 from envyfree.v1 import core_pb2, division_service_pb2, events_pb2
 from envyfree.v1.error_reason_pb2 import ErrorReason
-from envyfree.wire.numbers import as_fraction, exact_text, invalid, to_fraction
+from envyfree.wire.numbers import as_fraction, invalid, to_fraction
 from envyfree.wire.revisions import REVISION, largest_envy
 from envyfree.wire.status import REASON_PREFIX
 
@@ -67,8 +79,23 @@ def _certificate(message: core_pb2.Certificate, names: Sequence[str]) -> Certifi
         tuple([Price(_intervals([one.cell], field)[0], to_fraction(one.price, field)) for one in message.prices]),
         to_fraction(message.snap, field) if message.snap else None,
         message.method or None,
+        message.burden,
+        message.connected,
+        message.whole_cells,
+        _proof(message.proof) if message.HasField("proof") else None,
+        message.search_complete if message.HasField("search_complete") else None,
     )
-    return _migrated(certificate) if weights and message.revision < REVISION else certificate
+    return _migrated(certificate) if weights and message.revision < REVISION and not message.burden else certificate
+
+
+def _proof(message: core_pb2.Proof) -> Proof:
+    envy, total = (
+        tuple(Multiplier(one.agent, one.other, to_fraction(one.value, "certificate.proof")) for one in multipliers)
+        for multipliers in (message.envy, message.total)
+    )
+    return Proof(
+        to_fraction(message.least_envy, "certificate.proof"), envy, total if message.best_total or total else None
+    )
 
 
 def _migrated(certificate: Certificate) -> Certificate:
@@ -116,55 +143,18 @@ def division_fields(response: division_service_pb2.DivideResponse) -> dict[str, 
     }
 
 
-def verdict_from_wire(response: division_service_pb2.VerifyResponse) -> Verdict:
+def verdict_from_wire(
+    request: division_service_pb2.VerifyRequest, response: division_service_pb2.VerifyResponse
+) -> Verdict:
+    if response.HasField("certificate"):
+        stated = response.certificate
+        # An older server drops `burden`, and lets large weights shrink the envy that it holds against the tolerance.
+        misjudged = (
+            request.weights and stated.revision < REVISION and to_fraction(request.tolerance or "0", "tolerance")
+        )
+        if stated.burden != request.burden or misjudged:
+            raise VerificationError(
+                "the verdict is not on the terms that were asked for; the server is older than this client"
+            )
     names = [appraisal.agent for appraisal in response.certificate.appraisals]
     return Verdict(response.valid, response.fault or None, _certificate(response.certificate, names) if names else None)
-
-
-def division_to_wire(division: Record) -> division_service_pb2.DivideResponse:
-    axis, certificate, stats = division.axis, division.certificate, division.stats
-
-    def interval(span: Interval) -> core_pb2.Interval:
-        message = core_pb2.Interval(start=exact_text(span.start), end=exact_text(span.end))
-        if axis.kind != "number":
-            message.start_text, message.end_text = axis.text(span.start), axis.text(span.end, end=True)
-        return message
-
-    appraisals = [
-        core_pb2.Appraisal(
-            agent=name,
-            share_values=[exact_text(row[owner]) for owner in division.shares],
-            total=exact_text(certificate.totals[name]),
-            answers=[
-                core_pb2.KnownValue(position=exact_text(position), value=exact_text(value))
-                for position, value in certificate.answers.get(name, ())
-            ],
-            weight=exact_text(certificate.weights[name]) if certificate.weights else None,
-        )
-        for name, row in certificate.values.items()
-    ]
-    return division_service_pb2.DivideResponse(
-        shares=[core_pb2.Share(agent=name, intervals=map(interval, share)) for name, share in division.shares.items()],
-        certificate=core_pb2.Certificate(
-            appraisals=appraisals,
-            max_envy=exact_text(certificate.max_envy),
-            tolerance=exact_text(certificate.tolerance),
-            complete=certificate.complete,
-            prices=[core_pb2.Price(cell=interval(cell), price=exact_text(price)) for cell, price in certificate.prices],
-            snap=None if certificate.snap is None else exact_text(certificate.snap),
-            revision=REVISION,
-            method=certificate.method or "",
-        ),
-        stats=core_pb2.Stats(
-            cut_queries=stats.cut_queries,
-            eval_queries=stats.eval_queries,
-            round_trips=stats.round_trips,
-            core_runs=stats.core_runs,
-            replayed_queries=stats.replayed_queries,
-            agents=[core_pb2.AgentStats(agent=name, **counts._asdict()) for name, counts in stats.by_agent.items()],
-        ),
-        cake=map(interval, division.cake),
-        residue=map(interval, division.residue),
-        stop_reason=ErrorReason.Value(REASON_PREFIX + division.stop_reason) if division.stop_reason else None,
-        axis=axis_to_wire(axis),
-    )

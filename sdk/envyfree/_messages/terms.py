@@ -22,6 +22,8 @@ class Terms:
     tolerance: Fraction
     snap: Fraction | None
     method: str | None
+    burden: bool
+    whole_cells: bool
 
     @classmethod
     def of(cls, request: wire.DivideRequest, axis: Axis) -> "Terms":
@@ -38,6 +40,8 @@ class Terms:
             to_fraction(request.tolerance or "0", "tolerance"),
             to_fraction(request.snap, "snap") if request.snap else None,
             wire.Method.Name(request.method).removeprefix("METHOD_").lower() if request.method else None,
+            request.burden,
+            request.whole_cells,
         )
 
     def hold(self, cake: tuple[Interval, ...], axis: Axis, certificate: Certificate, partial: bool) -> None:
@@ -49,9 +53,13 @@ class Terms:
             "weights": (certificate.weights and dict(certificate.weights)) == self.weights,
             "tolerance": certificate.tolerance == self.tolerance,
             "snap": certificate.snap == self.snap or (partial and certificate.snap is None),
+            "burden": certificate.burden == self.burden,
+            "whole cells": certificate.whole_cells == self.whole_cells or partial,
             "method": self.method is None or self.method in ran,
         }
         for term, holds in agreed.items():
             if not holds:
                 cause = "the server may be older than this client"
-                raise VerificationError(f"the result is not for the {term} that was asked for; {cause}", field=term)
+                raise VerificationError(
+                    f"the result differs from what was asked for in its {term}; {cause}", field=term
+                )

@@ -76,6 +76,19 @@ def _sentence(event: events.Event) -> str:
             return f"Rollback: GoLeft ran out, so {event.snapshots_before} snapshots become {event.snapshots_after}"
         case events.Equilibrium():
             return f"Market equilibrium over {count(event.cells, 'cell')}, {event.shared_cells} shared"
+        case events.Knives():
+            work = f"{count(event.starts, 'path')}, {count(event.pivots, 'pivot')}"
+            return f"Cuts for one block each, over {count(event.cells, 'cell')}: {work}"
+        case events.Fit():
+            return f"Round {event.round} of asking: {'no envy' if event.passed else 'envy, so the fit is sharpened'}"
+        case events.Program():
+            return (
+                f"Best total over {count(event.kinds, 'kind')} of cell; {count(event.binding_pairs, 'pair')} at a tie"
+            )
+        case events.WholeSteps():
+            return f"Search over {count(event.steps, 'whole step')}: {'complete' if event.proved else 'cut short'}"
+        case events.Finished() if not event.core_runs:
+            return "Finished" if event.complete else "Finished, with cake left over"
         case events.Finished():
             return f"{'Finished' if event.complete else 'Stopped'} after {count(event.core_runs, 'run')} of Core"
     return event.kind

@@ -7,6 +7,13 @@ from envyfree.axis import Axis
 from envyfree.results import Certificate, Interval
 from envyfree.wire.numbers import rounded_text
 
+METHODS = {
+    "main": "Main Protocol, for any kind of agent",
+    "nash": "the greatest Nash welfare",
+    "connected": "one block each",
+    "utilitarian": "the best total, for rotas",
+}
+
 
 def part(certificate: Certificate, agent: str, owner: str) -> Fraction:
     """What the owner's share is worth to the agent, as a part of her total."""

@@ -19,7 +19,7 @@ _ROOT_BITS = 256
 
 class Curve:
     def __init__(self, profile: Profile) -> None:
-        self.points, self.sloped = profile.points, profile.sloped
+        self.points, self.sloped, self.cannot = profile.points, profile.sloped, profile.cannot
         # For each cell: the value before it, the density at its start, and half the density's gradient.
         self._cells: list[tuple[mpq, mpq, mpq]] = []
         before = mpq(0)
@@ -66,7 +66,11 @@ class Reading(NamedTuple):
 
 
 def read_curves(
-    agents: Agents, claimed_cake: Cake | None, cake: Cake | None = None, weights: Weights | None = None
+    agents: Agents,
+    claimed_cake: Cake | None,
+    cake: Cake | None = None,
+    weights: Weights | None = None,
+    burden: bool = False,
 ) -> Reading:
     """A file says what its cake is. Bare agents may have come with a `cake` argument, which the division claims."""
     stated = agents.options if isinstance(agents, Problem) else DivideOptions(cake=claimed_cake)
@@ -74,7 +78,7 @@ def read_curves(
         cake=stated.get("cake") if cake is None else cake, weights=stated.get("weights") if weights is None else weights
     )
     request = divide_request(agents, options, Axis())
-    profiles, spans = read_agents(request.agents, request.cake)
+    profiles, spans = read_agents(request.agents, request.cake, burden=burden)
     curves = {name: Curve(profile) for name, profile in zip(agents, profiles, strict=True) if profile}
     return Reading(curves, spans, read_weights(request.weights, list(agents)))
 

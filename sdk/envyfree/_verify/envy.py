@@ -7,8 +7,9 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from envyfree._verify.curves import Curve
-from envyfree._verify.grid import Grid
+from envyfree._verify.grid import Cells, Grid
 from envyfree.errors import VerificationError
+from envyfree.results import Certificate
 from envyfree.wire.numbers import rounded_text
 from envyfree.wire.profiles import Span
 from envyfree.wire.text import quote
@@ -24,29 +25,32 @@ class Envy(NamedTuple):
     envied: str
 
 
-def largest_envy(name: str, values: Mapping[str, mpq], total: mpq, weights: Mapping[str, mpq]) -> Envy:
-    best, envied = max((value * weights[name] / weights[owner], owner) for owner, value in values.items())
-    return Envy((best - values[name]) / (total or 1), name, envied)
-
-
 @dataclass(frozen=True)
 class Excuses:
-    tolerance: mpq
-    grid: Grid | None
+    certificate: Certificate
     shares: Mapping[str, Sequence[Span]]
     weights: Mapping[str, mpq]
-    has_oracles: bool
+    tolerance: mpq
+    grid: Grid | Cells | None
+    forced: mpq
+    """The envy that absences are proved to force."""
+
+    def largest_envy(self, name: str, values: Mapping[str, mpq], total: mpq) -> Envy:
+        sign, weights = -1 if self.certificate.burden else 1, self.weights
+        best, envied = max((sign * value * weights[name] / weights[owner], owner) for owner, value in values.items())
+        return Envy((best - sign * values[name]) / (total or 1), name, envied)
 
     def check(self, envy: Envy, curve: Curve, total: mpq, sketched: bool) -> None:
         """`sketched` says that the curve is only drawn through her answers."""
-        if envy.amount <= self.tolerance:
+        allowed = self.tolerance + self.forced
+        if envy.amount <= allowed:
             return
-        allowed, cause = self.tolerance, f"the tolerance {rounded_text(self.tolerance)} allows"
+        cause = "absences force" if self.forced else f"the tolerance {rounded_text(self.tolerance)} allows"
         if self.grid:
             scale = max(mpq(1), self.weights[envy.agent] / self.weights[envy.envied])
             steps = self._steps_moved(envy) * (_UNSEEN_PEAK if sketched else 1)
             allowed += 2 * scale * self.grid.best_steps(curve, steps) / total
-            cause = f"a grid of {rounded_text(self.grid.step)} can cause"
+            cause = f"{self.grid} can cause"
         if envy.amount > allowed:
             claim = f"{quote(envy.agent)} envies {quote(envy.envied)} by {rounded_text(envy.amount)}"
             beyond = f", more than {cause}" * bool(allowed)
@@ -58,4 +62,6 @@ class Excuses:
         """
         intervals = len(self.shares[envy.agent]) + len(self.shares[envy.envied])
         vanished = len(self.shares) // 3  # Intervals shorter than a step may have left no trace.
-        return 2 * intervals + 1 + vanished if self.has_oracles else min(intervals + vanished, len(self.shares))
+        if self.certificate.answers:
+            return 2 * intervals + 1 + vanished
+        return min(intervals + vanished, len(self.shares))

@@ -1,31 +1,85 @@
 """Whether boundaries are on a grid, and how much envy the grid can have caused."""
 
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from gmpy2 import mpq
 
 from envyfree._verify.curves import Curve
+from envyfree.axis import Axis
+from envyfree.wire.numbers import as_fraction, rounded_text
 from envyfree.wire.profiles import Span
 
 
 class Grid:
-    def __init__(self, step: mpq, cake: Sequence[Span]) -> None:
-        self.step, self._cake = step, cake
+    """The multiples of a step on the local clock."""
+
+    def __init__(self, step: mpq, cake: Sequence[Span], axis: Axis) -> None:
+        self.step, self._cake, self._axis = step, cake, axis
+        self._changes = [mpq(position) for position, _ in axis.clock_changes]
+        self._leads = {mpq(0), *(self._ahead(change) for change in self._changes)}
+
+    def __str__(self) -> str:
+        return f"a grid of {rounded_text(self.step)}"
 
     def has_all(self, points: Iterable[mpq]) -> bool:
-        return not any(point % self.step for point in points)
+        return all(map(self._has, points))
+
+    def around(self, point: mpq) -> Span:
+        """The nearest grid point on either side, which may be the point itself."""
+        multiples = [
+            ((point + lead) // self.step + at) * self.step - lead for lead in self._leads for at in (-1, 0, 1, 2)
+        ]
+        near = list(filter(self._has, [*multiples, *self._changes]))
+        return max((p for p in near if p <= point), default=point), min((p for p in near if p >= point), default=point)
 
     def best_steps(self, curve: Curve, steps: int) -> mpq:
         """What so many of her most valuable steps are worth to an agent."""
-        runs = []  # Between these marks lies either one step, or several in one cell of her profile.
-        for start, end in self._cake:
-            near = {self.step * (point // self.step + at) for point in (start, *curve.points, end) for at in (0, 1)}
-            for left, right in pairwise([start, *sorted(point for point in near if start < point < end), end]):
-                count = -((left - right) // self.step)
-                ends = ((left, min(right, left + self.step)), (max(left, right - self.step), right))
-                runs.append((max(curve.worth([one]) for one in ends), count))
         total = mpq(0)
-        for worth, count in sorted(runs, reverse=True):
+        for worth, count in sorted(self._runs(curve), reverse=True):
             total, steps = total + worth * min(count, steps), max(0, steps - count)
         return total
+
+    def _runs(self, curve: Curve) -> Iterable[tuple[mpq, int]]:
+        """Between the marks lies either one step, or several in one cell of her profile."""
+        marks = sorted({mark for point in {*curve.points}.union(*self._cake) for mark in self.around(point)})
+        for left, right in cells_of(self._cake, marks):
+            count = max(1, (right - left + self.step / 2) // self.step)
+            ends = [(left, left + self.step), (right - self.step, right)] if count > 1 else [(left, right)]
+            yield max(curve.worth([one]) for one in ends), count
+
+    def _ahead(self, point: mpq) -> mpq:
+        return mpq(self._axis.ahead(as_fraction(point)) if self._changes else 0)
+
+    def _has(self, point: mpq) -> bool:
+        local = point + self._ahead(point)
+        if point in self._changes:  # The clock may jump over a grid point.
+            return not local % self.step or local // self.step * self.step >= point + self._ahead(point - 1)
+        return not local % self.step
+
+
+class Cells:
+    """The breakpoints of all profiles as a grid."""
+
+    def __init__(self, curves: Mapping[str, Curve], cake: Sequence[Span]) -> None:
+        self._points = {point for grid in {id(c.points): c.points for c in curves.values()}.values() for point in grid}
+        self._cells = cells_of(cake, sorted(self._points))
+
+    def __str__(self) -> str:
+        return "keeping cells whole"
+
+    def has_all(self, points: Iterable[mpq]) -> bool:
+        return self._points.issuperset(points)
+
+    def around(self, point: mpq) -> Span:
+        return point, point
+
+    def best_steps(self, curve: Curve, steps: int) -> mpq:
+        return sum(sorted((curve.worth([cell]) for cell in self._cells), reverse=True)[:steps], mpq(0))
+
+
+def cells_of(cake: Sequence[Span], points: Sequence[mpq]) -> list[Span]:
+    """The cake, split at ascending points."""
+    inside = ([start, *points[bisect_right(points, start) : bisect_left(points, end)], end] for start, end in cake)
+    return [cell for run in inside for cell in pairwise(run)]

@@ -1,15 +1,27 @@
 """Whether all that a person reads in a result agrees with its exact figures, and with the checker's own file."""
 
+from dataclasses import replace
+
 from envyfree._messages.record import Record
 from envyfree.axis import Axis
 from envyfree.errors import VerificationError
 from envyfree.wire.numbers import rounded_text
 from envyfree.wire.text import quote
 
-_KINDS = {"number": "plain numbers", "clock": "clock times", "date": "dates", "label": "labels"}
+_KINDS = {
+    "number": "plain numbers",
+    "clock": "clock times",
+    "date": "dates",
+    "label": "labels",
+    "week": "times in a week",
+}
 
 
-def check_axis(stated: Axis, own: Axis) -> None:
+def check_axis(stated: Axis, own: Axis, first_release: bool) -> None:
+    if (
+        first_release and not stated.clock_changes
+    ):  # It wrote every time with the first offset, which names the same moments.
+        own = replace(own, clock_changes=())
     if stated.kind != own.kind:
         raise VerificationError(f"the result's axis has {_KINDS[stated.kind]}, but your file has {_KINDS[own.kind]}")
     if len(stated.labels) != len(own.labels):

@@ -22,7 +22,14 @@ def check_prices(
     budgets: Mapping[str, mpq],
 ) -> None:
     """Everyone spends her whole budget, and on nothing but her best value for price. That proves optimality."""
-    if certificate.answers or not certificate.complete or any(curve.sloped for curve in curves.values()):
+    if certificate.burden or any(curve.cannot for curve in curves.values()):
+        raise VerificationError("prices prove nothing about a burden, or about cells that someone cannot take")
+    if (
+        len(curves) < len(shares)
+        or certificate.answers
+        or not certificate.complete
+        or any(curve.sloped for curve in curves.values())
+    ):
         raise VerificationError("prices prove nothing unless the division is complete and all have step profiles")
     priced = sorted((mpq(start), mpq(end), mpq(price)) for (start, end), price in certificate.prices)
     cells = [(start, end) for start, end, _ in priced]

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from envyfree._messages.record import Record
 from envyfree._verify.curves import Curve, read_curves
-from envyfree.axis import Axis
+from envyfree.axis import Axis, means_whole_cells
 from envyfree.problem import Agents, Cake, DivideOptions, Problem, Weights
 from envyfree.wire.numbers import Number, invalid, to_text
 from envyfree.wire.profiles import Span, read_tolerance
@@ -20,6 +20,7 @@ class Given(TypedDict, total=False):
     weights: Weights | None
     tolerance: Number | None
     snap: Number | timedelta | None
+    burden: bool | None
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Checker:
     weights: list[mpq] | None
     tolerance: mpq | None
     snap: mpq | None
+    whole_cells: bool
+    burden: bool | None
+    method: str | None
 
     @classmethod
     def of(cls, division: Record, agents: Agents, given: Given, strict: bool) -> "Checker":
@@ -42,16 +46,27 @@ class Checker:
         weights, tolerance, snap = given.get("weights"), given.get("tolerance"), given.get("snap")
         if weights is None and asked:
             weights = asked.weights
-        curves, cake, read_weights = read_curves(agents, None if strict else division.cake, given.get("cake"), weights)
+        burden = given.get("burden")
+        if burden is None:
+            burden = asked.burden if asked else stated.get("burden", False if strict else None)
+        claimed_cake = None if strict else division.cake
+        curves, cake, read_weights = read_curves(
+            agents, claimed_cake, given.get("cake"), weights, division.certificate.burden
+        )
         if tolerance is None:
             tolerance = (asked and asked.tolerance) or stated.get("tolerance")
         step: Fraction | None
-        if snap is None and asked and asked.snap:
-            step = asked.snap
+        if snap is None and asked:
+            step, whole_cells = asked.snap, asked.whole_cells
         else:
             snap = stated.get("snap") if snap is None else snap
-            step = None if snap is None else (axis or division.axis).step(snap)
+            whole_cells = means_whole_cells(snap)
+            step = None if snap is None or whole_cells else (axis or division.axis).step(snap)
         if step is not None and step <= 0:
             raise invalid("snap", None, "must be positive")
+        # A flag may have prevailed over the method in the file, so only a strict check insists on that.
+        method = asked.method if asked else stated.get("method") if strict else None
         allowed = None if tolerance is None else read_tolerance(to_text(tolerance, "tolerance"))
-        return cls(curves, cake, axis, read_weights, allowed, None if step is None else mpq(step))
+        return cls(
+            curves, cake, axis, read_weights, allowed, None if step is None else mpq(step), whole_cells, burden, method
+        )

@@ -1,24 +1,24 @@
 """The offline second opinion: is all that a result says true, and is it fair on the checker's terms?"""
 
-from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from envyfree._messages.record import Record
+from envyfree._verify.absences import Absences
+from envyfree._verify.claims import check_claims
 from envyfree._verify.curves import Curve, exact_spans
-from envyfree._verify.envy import Envy, Excuses, largest_envy
-from envyfree._verify.grid import Grid
+from envyfree._verify.duals import Duals
+from envyfree._verify.envy import Envy, Excuses
+from envyfree._verify.grid import Cells, Grid
 from envyfree._verify.labels import check_axis, check_texts
 from envyfree._verify.partition import check_partition
-from envyfree._verify.prices import check_prices
 from envyfree._verify.terms import Checker, Given
 from envyfree._verify.values import answered_curve, check_answers, check_values
 from envyfree.errors import VerificationError
 from envyfree.problem import Agents
 from envyfree.results import Certificate
 from envyfree.wire.numbers import rounded_text
-from envyfree.wire.profiles import Span
 
 
 class Findings(NamedTuple):
@@ -39,40 +39,58 @@ def verify(division: Record, agents: Agents, given: Given, strict: bool) -> Find
         raise VerificationError("the division does not name exactly these agents")
     _check_stated_terms(certificate)
     checker = Checker.of(division, agents, given, strict)
-    if checker.axis:
-        check_axis(division.axis, checker.axis)
-    if list(checker.cake) != exact_spans(division.cake):
-        raise VerificationError("the division is of another cake")
+    _check_subject(division, checker)
     weights = _weights(certificate, agents, checker, strict)
     shares = {name: exact_spans(share) for name, share in division.shares.items()}
-    _check_cover(division, shares, checker.cake, strict)
+    residue = exact_spans(division.residue)
+    check_partition(checker.cake, [span for piece in [*shares.values(), residue] for span in piece])
+    if certificate.complete == bool(residue):
+        raise VerificationError("the certificate is wrong about whether the shares cover the cake")
     check_texts(division)
 
     ends = {point for piece in [*shares.values(), checker.cake] for span in piece for point in span}
-    excuses = Excuses(
-        _tolerance(certificate, checker, strict),
-        _grid(division, checker, ends, strict),
-        shares,
-        weights,
-        bool(certificate.answers),
-    )
-    stated, true = zip(*(_judge(name, certificate, checker, excuses, ends) for name in agents), strict=True)
+    grid = _grid(division, checker, ends, strict)
+    absences = Absences(checker.curves, grid)
+    absences.check(shares, division.axis)
+    unclaimed = not certificate.burden and len(checker.curves) == len(names) and absences.nobody_can_take(residue)
+    if strict and residue and not unclaimed:
+        raise VerificationError("the division is partial")
+    if residue and not (division.stop_reason or unclaimed) and certificate.method:
+        raise VerificationError("the result leaves over cake that somebody can take, and gives no reason")
+
+    duals = Duals(certificate, checker.curves, absences, checker.cake) if certificate.proof else None
+    if duals and certificate.proof:
+        duals.check_least_envy(certificate.proof)
+    forced = mpq(certificate.proof.least_envy if certificate.proof else 0)
+    excuses = Excuses(certificate, shares, weights, _tolerance(certificate, checker, strict), grid, forced)
+    stated, true = zip(*(_judge(name, checker, excuses, ends) for name in agents), strict=True)
     if max(stated).amount != mpq(certificate.max_envy):
         raise VerificationError(
             f"the largest envy is {rounded_text(max(stated).amount)}, not what the certificate says"
         )
-    if certificate.prices:
-        check_prices(certificate, checker.curves, shares, checker.cake, weights)
+    check_claims(division, checker, shares, weights, duals)
     if division.asked:
         division.asked.hold(division.cake, division.axis, certificate, bool(division.stop_reason))
 
     own_terms = {
+        "burden": certificate.burden and checker.burden is None,
         "weights": not checker.weights and len(set(weights.values())) > 1,
-        "grid": excuses.grid and not checker.snap,
+        "grid": grid and not (checker.snap or checker.whole_cells),
         "tolerance": excuses.tolerance and checker.tolerance is None,
     }
     unseen = [name for name in agents if name not in checker.curves]
     return Findings(max(true), [term for term, is_own in own_terms.items() if is_own], unseen)
+
+
+def _check_subject(division: Record, checker: Checker) -> None:
+    certificate = division.certificate
+    if checker.burden is not None and certificate.burden != checker.burden:
+        stated, own = ("a burden", "a good") if certificate.burden else ("a good", "a burden")
+        raise VerificationError(f"the result divides {stated}, but you are checking {own}")
+    if checker.axis:
+        check_axis(division.axis, checker.axis, first_release=not certificate.method)
+    if list(checker.cake) != exact_spans(division.cake):
+        raise VerificationError("the division is of another cake")
 
 
 def _check_stated_terms(certificate: Certificate) -> None:
@@ -95,50 +113,42 @@ def _weights(certificate: Certificate, agents: Agents, checker: Checker, strict:
     return weights
 
 
-def _check_cover(division: Record, shares: Mapping[str, Sequence[Span]], cake: Sequence[Span], strict: bool) -> None:
-    residue = exact_spans(division.residue)
-    check_partition(cake, [span for piece in [*shares.values(), residue] for span in piece])
-    if division.certificate.complete == bool(residue):
-        raise VerificationError("the certificate is wrong about whether the shares cover the cake")
-    if strict and residue:
-        raise VerificationError("the division is partial")
-
-
 def _tolerance(certificate: Certificate, checker: Checker, strict: bool) -> mpq:
     if checker.tolerance is not None:
         return checker.tolerance
-    # Only an oracle's answers can be inexact, so among profiles a result's own tolerance excuses nothing.
-    return mpq(certificate.tolerance if certificate.answers and not strict else 0)
+    # Among profiles, only one block each on a slope is inexact. Otherwise a result's own tolerance excuses nothing.
+    inexact = certificate.answers or (certificate.connected and any(curve.sloped for curve in checker.curves.values()))
+    return mpq(certificate.tolerance if inexact and not strict else 0)
 
 
-def _grid(division: Record, checker: Checker, ends: set[mpq], strict: bool) -> Grid | None:
+def _grid(division: Record, checker: Checker, ends: set[mpq], strict: bool) -> Grid | Cells | None:
     """The grid that may excuse envy."""
-    boundaries = ends.difference(*checker.cake)
-    stated = Grid(mpq(division.certificate.snap), checker.cake) if division.certificate.snap else None
-    if stated and not stated.has_all(boundaries):
-        raise VerificationError("a boundary is off the grid that the certificate states")
-    if not checker.snap:
-        return None if strict else stated
+
+    def checked(step: mpq | None, whole_cells: bool, whose: str) -> Grid | Cells | None:
+        grids: list[Grid | Cells] = [Cells(checker.curves, checker.cake)] if whole_cells else []
+        grids += [Grid(step, checker.cake, division.axis)] if step else []
+        if not all(grid.has_all(ends.difference(*checker.cake)) for grid in grids):
+            raise VerificationError(f"a boundary is off the grid that {whose}")
+        return grids[0] if grids else None
+
+    certificate = division.certificate
+    stated = checked(mpq(certificate.snap or 0), certificate.whole_cells, "the certificate states")
     if division.stop_reason and not stated:  # A run that stops short is not snapped.
         return None
-    own = Grid(checker.snap, checker.cake)
-    if not own.has_all(boundaries):
-        raise VerificationError("a boundary is off the grid that was asked for")
-    return own
+    return checked(checker.snap, checker.whole_cells, "was asked for") or (None if strict else stated)
 
 
-def _judge(
-    name: str, certificate: Certificate, checker: Checker, excuses: Excuses, ends: set[mpq]
-) -> tuple[Envy, Envy]:
+def _judge(name: str, checker: Checker, excuses: Excuses, ends: set[mpq]) -> tuple[Envy, Envy]:
     """Her envy by the certificate, and by her profile if the checker has it, whatever was answered in her name."""
-    answers, profile = certificate.answers.get(name), checker.curves.get(name)
+    answers, profile = excuses.certificate.answers.get(name), checker.curves.get(name)
     curve = answered_curve(name, answers, ends) if answers or not profile else profile
-    values, total = check_values(name, curve, excuses.shares, checker.cake, certificate)
-    stated = true = largest_envy(name, values, total, excuses.weights)
+    values, total = check_values(name, curve, excuses.shares, checker.cake, excuses.certificate)
+    stated = true = excuses.largest_envy(name, values, total)
     if answers and profile:
         curve, total = profile, profile.worth(checker.cake)
         check_answers(name, Curve.through(answers), profile, excuses.tolerance * total)
-        values = {owner: profile.worth(share) for owner, share in excuses.shares.items()}
-        true = largest_envy(name, values, total, excuses.weights)
+        true = excuses.largest_envy(
+            name, {owner: profile.worth(share) for owner, share in excuses.shares.items()}, total
+        )
     excuses.check(true, curve, total, sketched=not profile)
     return stated, true

@@ -11,6 +11,7 @@ from pathlib import Path
 import envyfree
 from envyfree._client.channel import DEFAULT_TIMEOUT
 from envyfree._extras import extra, require_server
+from envyfree._report.wording import METHODS
 from envyfree.cli import flags as shared
 
 _OPTIONS = ("method", "schedule", "snap", "tolerance", "max_queries", "timeout", "query_timeout", "allow_partial")
@@ -19,11 +20,18 @@ _OPTIONS = ("method", "schedule", "snap", "tolerance", "max_queries", "timeout",
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
     parser.add_argument(
-        "--method", choices=("main", "nash"), help="Main Protocol (the default) or maximum Nash welfare"
+        "--method",
+        choices=METHODS,
+        help="; ".join(f"{name}: {summary}" for name, summary in METHODS.items())
+        + " (default: the first that takes the file, with connected last)",
     )
     parser.add_argument("--schedule", choices=("adaptive", "thorough", "paper"), help="the default is adaptive")
     shared.add_weights(parser)
-    parser.add_argument("--snap", metavar="STEP", help="put boundaries on a grid: 15min, 0.5, or a number of cells")
+    parser.add_argument(
+        "--snap",
+        metavar="STEP",
+        help="put boundaries on a grid: 15min, 0.5, a number of cells, or shift for whole rows",
+    )
     parser.add_argument("--tolerance", help="the envy allowed for oracles that compute in floats, such as 1e-9")
     parser.add_argument("--max-queries", type=int, metavar="N", help="the query budget")
     parser.add_argument("--timeout", type=float, metavar="SECONDS", help="for the whole run (default 300)")

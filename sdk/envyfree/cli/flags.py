@@ -27,13 +27,14 @@ def add_file(parser: argparse.ArgumentParser) -> None:
 
 
 def add_weights(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--weights", metavar="LIST", help="entitlements for nash: Ana=2,Bo=1, or 2,1 in the file's order"
-    )
+    parser.add_argument("--weights", metavar="LIST", help="entitlements: Ana=2,Bo=1, or 2,1 in the file's order")
+    parser.add_argument("--burden", action="store_true", default=None, help="the figures are costs, as in a rota")
 
 
 def read_problem(flags: argparse.Namespace) -> envyfree.Problem:
     problem = envyfree.load(flags.file, **{name: getattr(flags, name) for name in (*CHOICES, "encoding", "sheet")})
+    if getattr(flags, "burden", None):
+        problem = replace(problem, options={**problem.options, "burden": True})
     if not getattr(flags, "weights", None):
         return problem
     entries = [entry.rpartition("=") for entry in flags.weights.split(",")]

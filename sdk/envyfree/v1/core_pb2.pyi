@@ -37,6 +37,8 @@ class _AxisKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_AxisKind.Val
     """Seconds since 1970-01-01 00:00."""
     AXIS_KIND_LABEL: _AxisKind.ValueType  # 3
     """Named equal cells."""
+    AXIS_KIND_WEEK: _AxisKind.ValueType  # 4
+    """Seconds since Monday 00:00, in no particular week."""
 
 class AxisKind(_AxisKind, metaclass=_AxisKindEnumTypeWrapper):
     """The kinds of position."""
@@ -49,6 +51,8 @@ AXIS_KIND_DATE: AxisKind.ValueType  # 2
 """Seconds since 1970-01-01 00:00."""
 AXIS_KIND_LABEL: AxisKind.ValueType  # 3
 """Named equal cells."""
+AXIS_KIND_WEEK: AxisKind.ValueType  # 4
+"""Seconds since Monday 00:00, in no particular week."""
 Global___AxisKind: _TypeAlias = AxisKind  # noqa: Y015
 
 @_typing.final
@@ -110,7 +114,9 @@ class Agent(_message.Message):
     """An oracle that the caller answers for. Only DivideInteractively takes these."""
     @_builtins.property
     def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """A step profile: what each cell is worth in all. None is negative."""
+        """A step profile: what each cell is worth in all, or with `burden` what it costs. None is negative.
+        The word "cannot" in place of a number keeps the agent out of that cell.
+        """
 
     @_builtins.property
     def breakpoints(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
@@ -222,6 +228,11 @@ class Certificate(_message.Message):
     SNAP_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
+    BURDEN_FIELD_NUMBER: _builtins.int
+    CONNECTED_FIELD_NUMBER: _builtins.int
+    WHOLE_CELLS_FIELD_NUMBER: _builtins.int
+    PROOF_FIELD_NUMBER: _builtins.int
+    SEARCH_COMPLETE_FIELD_NUMBER: _builtins.int
     max_envy: _builtins.str
     """The most by which any agent prefers another's share, as a part of her total. "0" is envy-free. With weights, the
     other's share is first scaled to her own weight; below revision 2, the figure is then divided by her weight.
@@ -236,6 +247,16 @@ class Certificate(_message.Message):
     """The revision that the figures follow. See DivideRequest.revision."""
     method: _builtins.str
     """The method that made the division, such as "main" or "nash". Older servers and Verify leave it empty."""
+    burden: _builtins.bool
+    """The values are costs, and envy is for a share that would cost less than one's own."""
+    connected: _builtins.bool
+    """Each share is one block, which may span a gap of the cake."""
+    whole_cells: _builtins.bool
+    """The boundaries were snapped to the profiles' own breakpoints."""
+    search_complete: _builtins.bool
+    """After a search in whole steps: whether it ruled out every better division. It is the one claim that rests on the
+    server's word, as it cannot be checked without searching again.
+    """
     @_builtins.property
     def appraisals(self) -> _containers.RepeatedCompositeFieldContainer[Global___Appraisal]:
         """One for each agent, in the order of the shares."""
@@ -243,6 +264,10 @@ class Certificate(_message.Message):
     @_builtins.property
     def prices(self) -> _containers.RepeatedCompositeFieldContainer[Global___Price]:
         """With METHOD_NASH, a price for each cell of the profiles' common refinement. They prove optimality."""
+
+    @_builtins.property
+    def proof(self) -> Global___Proof:
+        """With METHOD_UTILITARIAN, the dual values."""
 
     def __init__(
         self,
@@ -255,16 +280,94 @@ class Certificate(_message.Message):
         snap: _builtins.str | None = ...,
         revision: _builtins.int = ...,
         method: _builtins.str = ...,
+        burden: _builtins.bool = ...,
+        connected: _builtins.bool = ...,
+        whole_cells: _builtins.bool = ...,
+        proof: Global___Proof | None = ...,
+        search_complete: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_snap", b"_snap", "snap", b"snap"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_search_complete", b"_search_complete", "_snap", b"_snap", "proof", b"proof", "search_complete", b"search_complete", "snap", b"snap"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_snap", b"_snap", "appraisals", b"appraisals", "complete", b"complete", "max_envy", b"max_envy", "method", b"method", "prices", b"prices", "revision", b"revision", "snap", b"snap", "tolerance", b"tolerance"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_search_complete", b"_search_complete", "_snap", b"_snap", "appraisals", b"appraisals", "burden", b"burden", "complete", b"complete", "connected", b"connected", "max_envy", b"max_envy", "method", b"method", "prices", b"prices", "proof", b"proof", "revision", b"revision", "search_complete", b"search_complete", "snap", b"snap", "tolerance", b"tolerance", "whole_cells", b"whole_cells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__search_complete: _TypeAlias = _typing.Literal["search_complete"]  # noqa: Y015
+    _WhichOneofArgType__search_complete: _TypeAlias = _typing.Literal["_search_complete", b"_search_complete"]  # noqa: Y015
     _WhichOneofReturnType__snap: _TypeAlias = _typing.Literal["snap"]  # noqa: Y015
     _WhichOneofArgType__snap: _TypeAlias = _typing.Literal["_snap", b"_snap"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__search_complete) -> _WhichOneofReturnType__search_complete | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__snap) -> _WhichOneofReturnType__snap | None: ...
 
 Global___Certificate: _TypeAlias = Certificate  # noqa: Y015
+
+@_typing.final
+class Proof(_message.Message):
+    """The dual values of METHOD_UTILITARIAN. docs/methods.md says how to check them."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    LEAST_ENVY_FIELD_NUMBER: _builtins.int
+    ENVY_FIELD_NUMBER: _builtins.int
+    TOTAL_FIELD_NUMBER: _builtins.int
+    BEST_TOTAL_FIELD_NUMBER: _builtins.int
+    least_envy: _builtins.str
+    """No division has less envy than this. It is "0" unless cells that agents cannot take force envy."""
+    best_total: _builtins.bool
+    """Whether `total` is given. It is not if snapping moved a boundary."""
+    @_builtins.property
+    def envy(self) -> _containers.RepeatedCompositeFieldContainer[Global___Multiplier]:
+        """These prove that."""
+
+    @_builtins.property
+    def total(self) -> _containers.RepeatedCompositeFieldContainer[Global___Multiplier]:
+        """These prove that no division with so little envy has a better total."""
+
+    def __init__(
+        self,
+        *,
+        least_envy: _builtins.str = ...,
+        envy: _abc.Iterable[Global___Multiplier] | None = ...,
+        total: _abc.Iterable[Global___Multiplier] | None = ...,
+        best_total: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["best_total", b"best_total", "envy", b"envy", "least_envy", b"least_envy", "total", b"total"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Proof: _TypeAlias = Proof  # noqa: Y015
+
+@_typing.final
+class Multiplier(_message.Message):
+    """The dual value of the rule that one agent must not envy another."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGENT_FIELD_NUMBER: _builtins.int
+    OTHER_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    agent: _builtins.str
+    """Who must not envy."""
+    other: _builtins.str
+    """Whom."""
+    value: _builtins.str
+    """Never negative."""
+    def __init__(
+        self,
+        *,
+        agent: _builtins.str = ...,
+        other: _builtins.str = ...,
+        value: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agent", b"agent", "other", b"other", "value", b"value"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Multiplier: _TypeAlias = Multiplier  # noqa: Y015
 
 @_typing.final
 class Appraisal(_message.Message):
@@ -440,13 +543,14 @@ Global___AgentStats: _TypeAlias = AgentStats  # noqa: Y015
 
 @_typing.final
 class Axis(_message.Message):
-    """What positions mean to people. The server only hands it back, so that a saved result explains itself."""
+    """What positions mean to people. The server hands it back, so that a saved result explains itself."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     KIND_FIELD_NUMBER: _builtins.int
     LABELS_FIELD_NUMBER: _builtins.int
     UTC_OFFSET_SECONDS_FIELD_NUMBER: _builtins.int
+    CLOCK_CHANGES_FIELD_NUMBER: _builtins.int
     kind: Global___AxisKind.ValueType
     """The kind of position."""
     utc_offset_seconds: _builtins.int
@@ -455,19 +559,50 @@ class Axis(_message.Message):
     def labels(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """With AXIS_KIND_LABEL, the names of the equal cells of [0, 1]."""
 
+    @_builtins.property
+    def clock_changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___ClockChange]:
+        """Ascending changes of the local clock. Positions still count evenly; texts and the grid follow the local clock."""
+
     def __init__(
         self,
         *,
         kind: Global___AxisKind.ValueType = ...,
         labels: _abc.Iterable[_builtins.str] | None = ...,
         utc_offset_seconds: _builtins.int | None = ...,
+        clock_changes: _abc.Iterable[Global___ClockChange] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_utc_offset_seconds", b"_utc_offset_seconds", "utc_offset_seconds", b"utc_offset_seconds"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_utc_offset_seconds", b"_utc_offset_seconds", "kind", b"kind", "labels", b"labels", "utc_offset_seconds", b"utc_offset_seconds"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_utc_offset_seconds", b"_utc_offset_seconds", "clock_changes", b"clock_changes", "kind", b"kind", "labels", b"labels", "utc_offset_seconds", b"utc_offset_seconds"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__utc_offset_seconds: _TypeAlias = _typing.Literal["utc_offset_seconds"]  # noqa: Y015
     _WhichOneofArgType__utc_offset_seconds: _TypeAlias = _typing.Literal["_utc_offset_seconds", b"_utc_offset_seconds"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType__utc_offset_seconds) -> _WhichOneofReturnType__utc_offset_seconds | None: ...
 
 Global___Axis: _TypeAlias = Axis  # noqa: Y015
+
+@_typing.final
+class ClockChange(_message.Message):
+    """The moment from which local time has another offset."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    POSITION_FIELD_NUMBER: _builtins.int
+    UTC_OFFSET_SECONDS_FIELD_NUMBER: _builtins.int
+    position: _builtins.str
+    """Its position."""
+    utc_offset_seconds: _builtins.int
+    """The offset from UTC from then on."""
+    def __init__(
+        self,
+        *,
+        position: _builtins.str = ...,
+        utc_offset_seconds: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["position", b"position", "utc_offset_seconds", b"utc_offset_seconds"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ClockChange: _TypeAlias = ClockChange  # noqa: Y015

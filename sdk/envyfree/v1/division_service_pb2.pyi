@@ -31,21 +31,29 @@ class _Method:
 class _MethodEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Method.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
     METHOD_UNSPECIFIED: _Method.ValueType  # 0
-    """The same as METHOD_MAIN."""
+    """The first of MAIN, NASH, UTILITARIAN and CONNECTED that takes the request. The certificate says which ran."""
     METHOD_MAIN: _Method.ValueType  # 1
     """Main Protocol. It takes every kind of agent, but no weights."""
     METHOD_NASH: _Method.ValueType  # 2
     """Maximum Nash welfare: envy-free and Pareto-optimal. It takes step profiles only, and has no schedule."""
+    METHOD_CONNECTED: _Method.ValueType  # 3
+    """One block each. Exact for step profiles; other agents need a tolerance. It takes burdens, but no weights."""
+    METHOD_UTILITARIAN: _Method.ValueType  # 4
+    """The best total among the divisions with the least envy. It takes step profiles, weights, burdens and "cannot"."""
 
 class Method(_Method, metaclass=_MethodEnumTypeWrapper):
     """How to find the division."""
 
 METHOD_UNSPECIFIED: Method.ValueType  # 0
-"""The same as METHOD_MAIN."""
+"""The first of MAIN, NASH, UTILITARIAN and CONNECTED that takes the request. The certificate says which ran."""
 METHOD_MAIN: Method.ValueType  # 1
 """Main Protocol. It takes every kind of agent, but no weights."""
 METHOD_NASH: Method.ValueType  # 2
 """Maximum Nash welfare: envy-free and Pareto-optimal. It takes step profiles only, and has no schedule."""
+METHOD_CONNECTED: Method.ValueType  # 3
+"""One block each. Exact for step profiles; other agents need a tolerance. It takes burdens, but no weights."""
+METHOD_UTILITARIAN: Method.ValueType  # 4
+"""The best total among the divisions with the least envy. It takes step profiles, weights, burdens and "cannot"."""
 Global___Method: _TypeAlias = Method  # noqa: Y015
 
 class _Schedule:
@@ -115,6 +123,8 @@ class DivideRequest(_message.Message):
     SNAP_FIELD_NUMBER: _builtins.int
     AXIS_FIELD_NUMBER: _builtins.int
     REVISION_FIELD_NUMBER: _builtins.int
+    BURDEN_FIELD_NUMBER: _builtins.int
+    WHOLE_CELLS_FIELD_NUMBER: _builtins.int
     method: Global___Method.ValueType
     """How to find the division."""
     schedule: Global___Schedule.ValueType
@@ -131,6 +141,10 @@ class DivideRequest(_message.Message):
     """Set this to 2, and `max_envy` does not depend on the scale of the weights. Callers that leave it out get the figure
     of revision 1, which their own verifier expects.
     """
+    burden: _builtins.bool
+    """The values are costs. An older server drops this field, so check that the certificate repeats it."""
+    whole_cells: _builtins.bool
+    """In place of `snap`: move the boundaries to the profiles' own breakpoints, so that every cell is whole."""
     @_builtins.property
     def agents(self) -> _containers.RepeatedCompositeFieldContainer[_core_pb2.Agent]:
         """At least one."""
@@ -143,7 +157,7 @@ class DivideRequest(_message.Message):
 
     @_builtins.property
     def weights(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
-        """For METHOD_NASH: a positive entitlement for every agent, by name."""
+        """A positive entitlement for every agent, by name."""
 
     @_builtins.property
     def query_timeout(self) -> _duration_pb2.Duration:
@@ -173,10 +187,12 @@ class DivideRequest(_message.Message):
         snap: _builtins.str = ...,
         axis: _core_pb2.Axis | None = ...,
         revision: _builtins.int = ...,
+        burden: _builtins.bool = ...,
+        whole_cells: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["axis", b"axis", "query_timeout", b"query_timeout", "transcript", b"transcript"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agents", b"agents", "allow_partial", b"allow_partial", "axis", b"axis", "cake", b"cake", "max_queries", b"max_queries", "method", b"method", "query_timeout", b"query_timeout", "revision", b"revision", "schedule", b"schedule", "snap", b"snap", "tolerance", b"tolerance", "transcript", b"transcript", "weights", b"weights"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agents", b"agents", "allow_partial", b"allow_partial", "axis", b"axis", "burden", b"burden", "cake", b"cake", "max_queries", b"max_queries", "method", b"method", "query_timeout", b"query_timeout", "revision", b"revision", "schedule", b"schedule", "snap", b"snap", "tolerance", b"tolerance", "transcript", b"transcript", "weights", b"weights", "whole_cells", b"whole_cells"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -215,7 +231,7 @@ class DivideResponse(_message.Message):
 
     @_builtins.property
     def residue(self) -> _containers.RepeatedCompositeFieldContainer[_core_pb2.Interval]:
-        """What a partial result leaves undivided."""
+        """What a partial result leaves undivided, or of a good what nobody can take."""
 
     @_builtins.property
     def axis(self) -> _core_pb2.Axis:
@@ -411,8 +427,11 @@ class VerifyRequest(_message.Message):
     CAKE_FIELD_NUMBER: _builtins.int
     TOLERANCE_FIELD_NUMBER: _builtins.int
     WEIGHTS_FIELD_NUMBER: _builtins.int
+    BURDEN_FIELD_NUMBER: _builtins.int
     tolerance: _builtins.str
     """The envy to allow, as a part of each agent's total."""
+    burden: _builtins.bool
+    """The values are costs."""
     @_builtins.property
     def agents(self) -> _containers.RepeatedCompositeFieldContainer[_core_pb2.Agent]:
         """Profiles only."""
@@ -437,10 +456,11 @@ class VerifyRequest(_message.Message):
         cake: _abc.Iterable[_core_pb2.Interval] | None = ...,
         tolerance: _builtins.str = ...,
         weights: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        burden: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agents", b"agents", "cake", b"cake", "shares", b"shares", "tolerance", b"tolerance", "weights", b"weights"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agents", b"agents", "burden", b"burden", "cake", b"cake", "shares", b"shares", "tolerance", b"tolerance", "weights", b"weights"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -456,7 +476,7 @@ class VerifyResponse(_message.Message):
     FAULT_FIELD_NUMBER: _builtins.int
     CERTIFICATE_FIELD_NUMBER: _builtins.int
     valid: _builtins.bool
-    """Whether the shares tile the cake with no envy beyond the tolerance."""
+    """Whether the shares tile the cake, respect "cannot", and have no envy beyond the tolerance."""
     fault: _builtins.str
     """Why not."""
     @_builtins.property

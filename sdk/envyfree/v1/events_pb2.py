@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x65nvyfree/v1/events.proto\x12\x0b\x65nvyfree.v1\"\xe7\x05\n\x05\x45vent\x12\x10\n\x08sequence\x18\x01 \x01(\r\x12\x0f\n\x07\x63\x61ll_id\x18\x02 \x01(\r\x12\x16\n\tparent_id\x18\x03 \x01(\rH\x01\x88\x01\x01\x12\r\n\x05\x64\x65pth\x18\x04 \x01(\r\x12\x30\n\trecursion\x18\x05 \x01(\x0b\x32\x1b.envyfree.v1.RecursionEventH\x00\x12/\n\tbase_case\x18\x06 \x01(\x0b\x32\x1a.envyfree.v1.BaseCaseEventH\x00\x12&\n\x04\x63ore\x18\x07 \x01(\x0b\x32\x16.envyfree.v1.CoreEventH\x00\x12,\n\x07handout\x18\x08 \x01(\x0b\x32\x19.envyfree.v1.HandoutEventH\x00\x12\x32\n\ndomination\x18\t \x01(\x0b\x32\x1c.envyfree.v1.DominationEventH\x00\x12\x32\n\nextraction\x18\n \x01(\x0b\x32\x1c.envyfree.v1.ExtractionEventH\x00\x12\x34\n\x0b\x64iscrepancy\x18\x0b \x01(\x0b\x32\x1d.envyfree.v1.DiscrepancyEventH\x00\x12+\n\x07go_left\x18\x0c \x01(\x0b\x32\x18.envyfree.v1.GoLeftEventH\x00\x12\x32\n\nattachment\x18\r \x01(\x0b\x32\x1c.envyfree.v1.AttachmentEventH\x00\x12.\n\x08\x65xchange\x18\x0e \x01(\x0b\x32\x1a.envyfree.v1.ExchangeEventH\x00\x12.\n\x08rollback\x18\x0f \x01(\x0b\x32\x1a.envyfree.v1.RollbackEventH\x00\x12\x34\n\x0b\x65quilibrium\x18\x10 \x01(\x0b\x32\x1d.envyfree.v1.EquilibriumEventH\x00\x12.\n\x08\x66inished\x18\x11 \x01(\x0b\x32\x1a.envyfree.v1.FinishedEventH\x00\x42\x08\n\x06\x64\x65tailB\x0c\n\n_parent_id\"0\n\x0eRecursionEvent\x12\x0e\n\x06\x61gents\x18\x01 \x03(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\"-\n\rBaseCaseEvent\x12\x0e\n\x06\x61gents\x18\x01 \x03(\t\x12\x0c\n\x04rule\x18\x02 \x01(\t\"W\n\tCoreEvent\x12\x0e\n\x06\x63utter\x18\x01 \x01(\t\x12\x0f\n\x07purpose\x18\x02 \x01(\t\x12\x0e\n\x06solver\x18\x03 \x01(\t\x12\x19\n\x11residue_intervals\x18\x04 \x01(\r\"1\n\x0cHandoutEvent\x12\x0e\n\x06\x61gents\x18\x01 \x03(\t\x12\x11\n\tfragments\x18\x02 \x01(\r\"6\n\x0f\x44ominationEvent\x12\x10\n\x08\x64ominant\x18\x01 \x03(\t\x12\x11\n\tdominated\x18\x02 \x03(\t\"d\n\x0f\x45xtractionEvent\x12\x11\n\tsnapshots\x18\x01 \x01(\r\x12\x16\n\x0enonempty_parts\x18\x02 \x01(\r\x12\x0f\n\x07\x63lasses\x18\x03 \x01(\r\x12\x15\n\rlargest_class\x18\x04 \x01(\r\"H\n\x10\x44iscrepancyEvent\x12\x10\n\x08objector\x18\x01 \x01(\t\x12\x11\n\textractor\x18\x02 \x01(\t\x12\x0f\n\x07outcome\x18\x03 \x01(\t\"\'\n\x0bGoLeftEvent\x12\x18\n\x10\x61\x63tive_snapshots\x18\x01 \x01(\r\"\x98\x01\n\x0f\x41ttachmentEvent\x12\r\n\x05piece\x18\x01 \x01(\t\x12\x11\n\textractor\x18\x02 \x01(\t\x12\x16\n\x0e\x61ttached_parts\x18\x03 \x01(\r\x12\x16\n\x0enonempty_parts\x18\x04 \x01(\r\x12\x18\n\x10\x61\x63tive_snapshots\x18\x05 \x01(\r\x12\x19\n\x11retired_snapshots\x18\x06 \x01(\r\"v\n\rExchangeEvent\x12\r\n\x05\x63ycle\x18\x01 \x03(\t\x12!\n\x06passes\x18\x02 \x03(\x0b\x32\x11.envyfree.v1.Pass\x12\x18\n\x10\x61\x63tive_snapshots\x18\x03 \x01(\r\x12\x19\n\x11retired_snapshots\x18\x04 \x01(\r\"N\n\x04Pass\x12\r\n\x05piece\x18\x01 \x01(\t\x12\r\n\x05giver\x18\x02 \x01(\t\x12\x10\n\x08receiver\x18\x03 \x01(\t\x12\x16\n\x0e\x66ully_attached\x18\x04 \x01(\x08\"m\n\rRollbackEvent\x12\x14\n\x0c\x66irst_undone\x18\x01 \x01(\r\x12\x13\n\x0blast_undone\x18\x02 \x01(\r\x12\x18\n\x10snapshots_before\x18\x03 \x01(\r\x12\x17\n\x0fsnapshots_after\x18\x04 \x01(\r\"G\n\x10\x45quilibriumEvent\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\r\x12\x14\n\x0cshared_cells\x18\x02 \x01(\r\x12\x0e\n\x06pivots\x18\x03 \x01(\r\"E\n\rFinishedEvent\x12\x10\n\x08\x63omplete\x18\x01 \x01(\x08\x12\x11\n\tcore_runs\x18\x02 \x01(\r\x12\x0f\n\x07queries\x18\x03 \x01(\rb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18\x65nvyfree/v1/events.proto\x12\x0b\x65nvyfree.v1\"\x9c\x07\n\x05\x45vent\x12\x10\n\x08sequence\x18\x01 \x01(\r\x12\x0f\n\x07\x63\x61ll_id\x18\x02 \x01(\r\x12\x16\n\tparent_id\x18\x03 \x01(\rH\x01\x88\x01\x01\x12\r\n\x05\x64\x65pth\x18\x04 \x01(\r\x12\x30\n\trecursion\x18\x05 \x01(\x0b\x32\x1b.envyfree.v1.RecursionEventH\x00\x12/\n\tbase_case\x18\x06 \x01(\x0b\x32\x1a.envyfree.v1.BaseCaseEventH\x00\x12&\n\x04\x63ore\x18\x07 \x01(\x0b\x32\x16.envyfree.v1.CoreEventH\x00\x12,\n\x07handout\x18\x08 \x01(\x0b\x32\x19.envyfree.v1.HandoutEventH\x00\x12\x32\n\ndomination\x18\t \x01(\x0b\x32\x1c.envyfree.v1.DominationEventH\x00\x12\x32\n\nextraction\x18\n \x01(\x0b\x32\x1c.envyfree.v1.ExtractionEventH\x00\x12\x34\n\x0b\x64iscrepancy\x18\x0b \x01(\x0b\x32\x1d.envyfree.v1.DiscrepancyEventH\x00\x12+\n\x07go_left\x18\x0c \x01(\x0b\x32\x18.envyfree.v1.GoLeftEventH\x00\x12\x32\n\nattachment\x18\r \x01(\x0b\x32\x1c.envyfree.v1.AttachmentEventH\x00\x12.\n\x08\x65xchange\x18\x0e \x01(\x0b\x32\x1a.envyfree.v1.ExchangeEventH\x00\x12.\n\x08rollback\x18\x0f \x01(\x0b\x32\x1a.envyfree.v1.RollbackEventH\x00\x12\x34\n\x0b\x65quilibrium\x18\x10 \x01(\x0b\x32\x1d.envyfree.v1.EquilibriumEventH\x00\x12.\n\x08\x66inished\x18\x11 \x01(\x0b\x32\x1a.envyfree.v1.FinishedEventH\x00\x12*\n\x06knives\x18\x12 \x01(\x0b\x32\x18.envyfree.v1.KnivesEventH\x00\x12$\n\x03\x66it\x18\x13 \x01(\x0b\x32\x15.envyfree.v1.FitEventH\x00\x12,\n\x07program\x18\x14 \x01(\x0b\x32\x19.envyfree.v1.ProgramEventH\x00\x12\x33\n\x0bwhole_steps\x18\x15 \x01(\x0b\x32\x1c.envyfree.v1.WholeStepsEventH\x00\x42\x08\n\x06\x64\x65tailB\x0c\n\n_parent_id\"0\n\x0eRecursionEvent\x12\x0e\n\x06\x61gents\x18\x01 \x03(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\"-\n\rBaseCaseEvent\x12\x0e\n\x06\x61gents\x18\x01 \x03(\t\x12\x0c\n\x04rule\x18\x02 \x01(\t\"q\n\tCoreEvent\x12\x0e\n\x06\x63utter\x18\x01 \x01(\t\x12\x0f\n\x07purpose\x18\x02 \x01(\t\x12\x0e\n\x06solver\x18\x03 \x01(\t\x12\x19\n\x11residue_intervals\x18\x04 \x01(\r\x12\x18\n\x10settled_permille\x18\x05 \x01(\r\"1\n\x0cHandoutEvent\x12\x0e\n\x06\x61gents\x18\x01 \x03(\t\x12\x11\n\tfragments\x18\x02 \x01(\r\"6\n\x0f\x44ominationEvent\x12\x10\n\x08\x64ominant\x18\x01 \x03(\t\x12\x11\n\tdominated\x18\x02 \x03(\t\"d\n\x0f\x45xtractionEvent\x12\x11\n\tsnapshots\x18\x01 \x01(\r\x12\x16\n\x0enonempty_parts\x18\x02 \x01(\r\x12\x0f\n\x07\x63lasses\x18\x03 \x01(\r\x12\x15\n\rlargest_class\x18\x04 \x01(\r\"H\n\x10\x44iscrepancyEvent\x12\x10\n\x08objector\x18\x01 \x01(\t\x12\x11\n\textractor\x18\x02 \x01(\t\x12\x0f\n\x07outcome\x18\x03 \x01(\t\"\'\n\x0bGoLeftEvent\x12\x18\n\x10\x61\x63tive_snapshots\x18\x01 \x01(\r\"\x98\x01\n\x0f\x41ttachmentEvent\x12\r\n\x05piece\x18\x01 \x01(\t\x12\x11\n\textractor\x18\x02 \x01(\t\x12\x16\n\x0e\x61ttached_parts\x18\x03 \x01(\r\x12\x16\n\x0enonempty_parts\x18\x04 \x01(\r\x12\x18\n\x10\x61\x63tive_snapshots\x18\x05 \x01(\r\x12\x19\n\x11retired_snapshots\x18\x06 \x01(\r\"v\n\rExchangeEvent\x12\r\n\x05\x63ycle\x18\x01 \x03(\t\x12!\n\x06passes\x18\x02 \x03(\x0b\x32\x11.envyfree.v1.Pass\x12\x18\n\x10\x61\x63tive_snapshots\x18\x03 \x01(\r\x12\x19\n\x11retired_snapshots\x18\x04 \x01(\r\"N\n\x04Pass\x12\r\n\x05piece\x18\x01 \x01(\t\x12\r\n\x05giver\x18\x02 \x01(\t\x12\x10\n\x08receiver\x18\x03 \x01(\t\x12\x16\n\x0e\x66ully_attached\x18\x04 \x01(\x08\"m\n\rRollbackEvent\x12\x14\n\x0c\x66irst_undone\x18\x01 \x01(\r\x12\x13\n\x0blast_undone\x18\x02 \x01(\r\x12\x18\n\x10snapshots_before\x18\x03 \x01(\r\x12\x17\n\x0fsnapshots_after\x18\x04 \x01(\r\"G\n\x10\x45quilibriumEvent\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\r\x12\x14\n\x0cshared_cells\x18\x02 \x01(\r\x12\x0e\n\x06pivots\x18\x03 \x01(\r\"<\n\x0bKnivesEvent\x12\r\n\x05\x63\x65lls\x18\x01 \x01(\r\x12\x0e\n\x06starts\x18\x02 \x01(\r\x12\x0e\n\x06pivots\x18\x03 \x01(\r\")\n\x08\x46itEvent\x12\r\n\x05round\x18\x01 \x01(\r\x12\x0e\n\x06passed\x18\x02 \x01(\x08\"D\n\x0cProgramEvent\x12\r\n\x05kinds\x18\x01 \x01(\r\x12\x15\n\rbinding_pairs\x18\x02 \x01(\r\x12\x0e\n\x06pivots\x18\x03 \x01(\r\"0\n\x0fWholeStepsEvent\x12\r\n\x05steps\x18\x01 \x01(\r\x12\x0e\n\x06proved\x18\x02 \x01(\x08\"E\n\rFinishedEvent\x12\x10\n\x08\x63omplete\x18\x01 \x01(\x08\x12\x11\n\tcore_runs\x18\x02 \x01(\r\x12\x0f\n\x07queries\x18\x03 \x01(\rb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,33 +32,41 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'envyfree.v1.events_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_EVENT']._serialized_start=42
-  _globals['_EVENT']._serialized_end=785
-  _globals['_RECURSIONEVENT']._serialized_start=787
-  _globals['_RECURSIONEVENT']._serialized_end=835
-  _globals['_BASECASEEVENT']._serialized_start=837
-  _globals['_BASECASEEVENT']._serialized_end=882
-  _globals['_COREEVENT']._serialized_start=884
-  _globals['_COREEVENT']._serialized_end=971
-  _globals['_HANDOUTEVENT']._serialized_start=973
-  _globals['_HANDOUTEVENT']._serialized_end=1022
-  _globals['_DOMINATIONEVENT']._serialized_start=1024
-  _globals['_DOMINATIONEVENT']._serialized_end=1078
-  _globals['_EXTRACTIONEVENT']._serialized_start=1080
-  _globals['_EXTRACTIONEVENT']._serialized_end=1180
-  _globals['_DISCREPANCYEVENT']._serialized_start=1182
-  _globals['_DISCREPANCYEVENT']._serialized_end=1254
-  _globals['_GOLEFTEVENT']._serialized_start=1256
-  _globals['_GOLEFTEVENT']._serialized_end=1295
-  _globals['_ATTACHMENTEVENT']._serialized_start=1298
-  _globals['_ATTACHMENTEVENT']._serialized_end=1450
-  _globals['_EXCHANGEEVENT']._serialized_start=1452
-  _globals['_EXCHANGEEVENT']._serialized_end=1570
-  _globals['_PASS']._serialized_start=1572
-  _globals['_PASS']._serialized_end=1650
-  _globals['_ROLLBACKEVENT']._serialized_start=1652
-  _globals['_ROLLBACKEVENT']._serialized_end=1761
-  _globals['_EQUILIBRIUMEVENT']._serialized_start=1763
-  _globals['_EQUILIBRIUMEVENT']._serialized_end=1834
-  _globals['_FINISHEDEVENT']._serialized_start=1836
-  _globals['_FINISHEDEVENT']._serialized_end=1905
+  _globals['_EVENT']._serialized_end=966
+  _globals['_RECURSIONEVENT']._serialized_start=968
+  _globals['_RECURSIONEVENT']._serialized_end=1016
+  _globals['_BASECASEEVENT']._serialized_start=1018
+  _globals['_BASECASEEVENT']._serialized_end=1063
+  _globals['_COREEVENT']._serialized_start=1065
+  _globals['_COREEVENT']._serialized_end=1178
+  _globals['_HANDOUTEVENT']._serialized_start=1180
+  _globals['_HANDOUTEVENT']._serialized_end=1229
+  _globals['_DOMINATIONEVENT']._serialized_start=1231
+  _globals['_DOMINATIONEVENT']._serialized_end=1285
+  _globals['_EXTRACTIONEVENT']._serialized_start=1287
+  _globals['_EXTRACTIONEVENT']._serialized_end=1387
+  _globals['_DISCREPANCYEVENT']._serialized_start=1389
+  _globals['_DISCREPANCYEVENT']._serialized_end=1461
+  _globals['_GOLEFTEVENT']._serialized_start=1463
+  _globals['_GOLEFTEVENT']._serialized_end=1502
+  _globals['_ATTACHMENTEVENT']._serialized_start=1505
+  _globals['_ATTACHMENTEVENT']._serialized_end=1657
+  _globals['_EXCHANGEEVENT']._serialized_start=1659
+  _globals['_EXCHANGEEVENT']._serialized_end=1777
+  _globals['_PASS']._serialized_start=1779
+  _globals['_PASS']._serialized_end=1857
+  _globals['_ROLLBACKEVENT']._serialized_start=1859
+  _globals['_ROLLBACKEVENT']._serialized_end=1968
+  _globals['_EQUILIBRIUMEVENT']._serialized_start=1970
+  _globals['_EQUILIBRIUMEVENT']._serialized_end=2041
+  _globals['_KNIVESEVENT']._serialized_start=2043
+  _globals['_KNIVESEVENT']._serialized_end=2103
+  _globals['_FITEVENT']._serialized_start=2105
+  _globals['_FITEVENT']._serialized_end=2146
+  _globals['_PROGRAMEVENT']._serialized_start=2148
+  _globals['_PROGRAMEVENT']._serialized_end=2216
+  _globals['_WHOLESTEPSEVENT']._serialized_start=2218
+  _globals['_WHOLESTEPSEVENT']._serialized_end=2266
+  _globals['_FINISHEDEVENT']._serialized_start=2268
+  _globals['_FINISHEDEVENT']._serialized_end=2337
 # @@protoc_insertion_point(module_scope)

@@ -41,6 +41,10 @@ class Event(_message.Message):
     ROLLBACK_FIELD_NUMBER: _builtins.int
     EQUILIBRIUM_FIELD_NUMBER: _builtins.int
     FINISHED_FIELD_NUMBER: _builtins.int
+    KNIVES_FIELD_NUMBER: _builtins.int
+    FIT_FIELD_NUMBER: _builtins.int
+    PROGRAM_FIELD_NUMBER: _builtins.int
+    WHOLE_STEPS_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Its place in the run, from 1."""
     call_id: _builtins.int
@@ -101,6 +105,22 @@ class Event(_message.Message):
     def finished(self) -> Global___FinishedEvent:
         """The result has passed its check. Always the last event."""
 
+    @_builtins.property
+    def knives(self) -> Global___KnivesEvent:
+        """METHOD_CONNECTED placed its cuts."""
+
+    @_builtins.property
+    def fit(self) -> Global___FitEvent:
+        """A division of the fitted profiles was put to the agents."""
+
+    @_builtins.property
+    def program(self) -> Global___ProgramEvent:
+        """METHOD_UTILITARIAN solved its linear program."""
+
+    @_builtins.property
+    def whole_steps(self) -> Global___WholeStepsEvent:
+        """METHOD_UTILITARIAN searched the divisions into whole steps."""
+
     def __init__(
         self,
         *,
@@ -121,14 +141,18 @@ class Event(_message.Message):
         rollback: Global___RollbackEvent | None = ...,
         equilibrium: Global___EquilibriumEvent | None = ...,
         finished: Global___FinishedEvent | None = ...,
+        knives: Global___KnivesEvent | None = ...,
+        fit: Global___FitEvent | None = ...,
+        program: Global___ProgramEvent | None = ...,
+        whole_steps: Global___WholeStepsEvent | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_parent_id", b"_parent_id", "attachment", b"attachment", "base_case", b"base_case", "core", b"core", "detail", b"detail", "discrepancy", b"discrepancy", "domination", b"domination", "equilibrium", b"equilibrium", "exchange", b"exchange", "extraction", b"extraction", "finished", b"finished", "go_left", b"go_left", "handout", b"handout", "parent_id", b"parent_id", "recursion", b"recursion", "rollback", b"rollback"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_parent_id", b"_parent_id", "attachment", b"attachment", "base_case", b"base_case", "core", b"core", "detail", b"detail", "discrepancy", b"discrepancy", "domination", b"domination", "equilibrium", b"equilibrium", "exchange", b"exchange", "extraction", b"extraction", "finished", b"finished", "fit", b"fit", "go_left", b"go_left", "handout", b"handout", "knives", b"knives", "parent_id", b"parent_id", "program", b"program", "recursion", b"recursion", "rollback", b"rollback", "whole_steps", b"whole_steps"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_parent_id", b"_parent_id", "attachment", b"attachment", "base_case", b"base_case", "call_id", b"call_id", "core", b"core", "depth", b"depth", "detail", b"detail", "discrepancy", b"discrepancy", "domination", b"domination", "equilibrium", b"equilibrium", "exchange", b"exchange", "extraction", b"extraction", "finished", b"finished", "go_left", b"go_left", "handout", b"handout", "parent_id", b"parent_id", "recursion", b"recursion", "rollback", b"rollback", "sequence", b"sequence"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_parent_id", b"_parent_id", "attachment", b"attachment", "base_case", b"base_case", "call_id", b"call_id", "core", b"core", "depth", b"depth", "detail", b"detail", "discrepancy", b"discrepancy", "domination", b"domination", "equilibrium", b"equilibrium", "exchange", b"exchange", "extraction", b"extraction", "finished", b"finished", "fit", b"fit", "go_left", b"go_left", "handout", b"handout", "knives", b"knives", "parent_id", b"parent_id", "program", b"program", "recursion", b"recursion", "rollback", b"rollback", "sequence", b"sequence", "whole_steps", b"whole_steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__parent_id: _TypeAlias = _typing.Literal["parent_id"]  # noqa: Y015
     _WhichOneofArgType__parent_id: _TypeAlias = _typing.Literal["_parent_id", b"_parent_id"]  # noqa: Y015
-    _WhichOneofReturnType_detail: _TypeAlias = _typing.Literal["recursion", "base_case", "core", "handout", "domination", "extraction", "discrepancy", "go_left", "attachment", "exchange", "rollback", "equilibrium", "finished"]  # noqa: Y015
+    _WhichOneofReturnType_detail: _TypeAlias = _typing.Literal["recursion", "base_case", "core", "handout", "domination", "extraction", "discrepancy", "go_left", "attachment", "exchange", "rollback", "equilibrium", "finished", "knives", "fit", "program", "whole_steps"]  # noqa: Y015
     _WhichOneofArgType_detail: _TypeAlias = _typing.Literal["detail", b"detail"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__parent_id) -> _WhichOneofReturnType__parent_id | None: ...
@@ -205,6 +229,7 @@ class CoreEvent(_message.Message):
     PURPOSE_FIELD_NUMBER: _builtins.int
     SOLVER_FIELD_NUMBER: _builtins.int
     RESIDUE_INTERVALS_FIELD_NUMBER: _builtins.int
+    SETTLED_PERMILLE_FIELD_NUMBER: _builtins.int
     cutter: _builtins.str
     """Who cut the residue into equal pieces."""
     purpose: _builtins.str
@@ -213,6 +238,8 @@ class CoreEvent(_message.Message):
     """"guess" if a guessed matching settled exactly, else "subcore"."""
     residue_intervals: _builtins.int
     """How many intervals the new residue has."""
+    settled_permille: _builtins.int
+    """How much of the cake's length is handed out by now, in thousandths."""
     def __init__(
         self,
         *,
@@ -220,10 +247,11 @@ class CoreEvent(_message.Message):
         purpose: _builtins.str = ...,
         solver: _builtins.str = ...,
         residue_intervals: _builtins.int = ...,
+        settled_permille: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cutter", b"cutter", "purpose", b"purpose", "residue_intervals", b"residue_intervals", "solver", b"solver"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cutter", b"cutter", "purpose", b"purpose", "residue_intervals", b"residue_intervals", "settled_permille", b"settled_permille", "solver", b"solver"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -550,6 +578,118 @@ class EquilibriumEvent(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___EquilibriumEvent: _TypeAlias = EquilibriumEvent  # noqa: Y015
+
+@_typing.final
+class KnivesEvent(_message.Message):
+    """Exact cuts for one block each."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELLS_FIELD_NUMBER: _builtins.int
+    STARTS_FIELD_NUMBER: _builtins.int
+    PIVOTS_FIELD_NUMBER: _builtins.int
+    cells: _builtins.int
+    """Cells that matter to somebody."""
+    starts: _builtins.int
+    """Paths that were followed."""
+    pivots: _builtins.int
+    """Their steps in all."""
+    def __init__(
+        self,
+        *,
+        cells: _builtins.int = ...,
+        starts: _builtins.int = ...,
+        pivots: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "pivots", b"pivots", "starts", b"starts"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___KnivesEvent: _TypeAlias = KnivesEvent  # noqa: Y015
+
+@_typing.final
+class FitEvent(_message.Message):
+    """A round of fitting and checking."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROUND_FIELD_NUMBER: _builtins.int
+    PASSED_FIELD_NUMBER: _builtins.int
+    round: _builtins.int
+    """From 1."""
+    passed: _builtins.bool
+    """Whether the answers showed no envy beyond the tolerance."""
+    def __init__(
+        self,
+        *,
+        round: _builtins.int = ...,
+        passed: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["passed", b"passed", "round", b"round"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FitEvent: _TypeAlias = FitEvent  # noqa: Y015
+
+@_typing.final
+class ProgramEvent(_message.Message):
+    """An exact optimum of the linear program."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KINDS_FIELD_NUMBER: _builtins.int
+    BINDING_PAIRS_FIELD_NUMBER: _builtins.int
+    PIVOTS_FIELD_NUMBER: _builtins.int
+    kinds: _builtins.int
+    """Cells, with those that are alike to everyone counted once."""
+    binding_pairs: _builtins.int
+    """Pairs of agents whose envy holds the total back."""
+    pivots: _builtins.int
+    """Exact steps taken from the float solver's answer."""
+    def __init__(
+        self,
+        *,
+        kinds: _builtins.int = ...,
+        binding_pairs: _builtins.int = ...,
+        pivots: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["binding_pairs", b"binding_pairs", "kinds", b"kinds", "pivots", b"pivots"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ProgramEvent: _TypeAlias = ProgramEvent  # noqa: Y015
+
+@_typing.final
+class WholeStepsEvent(_message.Message):
+    """The end of a search in whole steps."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STEPS_FIELD_NUMBER: _builtins.int
+    PROVED_FIELD_NUMBER: _builtins.int
+    steps: _builtins.int
+    """How many steps were handed out."""
+    proved: _builtins.bool
+    """Whether the search ruled out every better division."""
+    def __init__(
+        self,
+        *,
+        steps: _builtins.int = ...,
+        proved: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["proved", b"proved", "steps", b"steps"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WholeStepsEvent: _TypeAlias = WholeStepsEvent  # noqa: Y015
 
 @_typing.final
 class FinishedEvent(_message.Message):

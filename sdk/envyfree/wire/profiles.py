@@ -11,6 +11,7 @@ from envyfree.wire.numbers import ANY_SIZE, NumberLimits, invalid, parse
 from envyfree.wire.text import quote
 
 Span: TypeAlias = tuple[mpq, mpq]
+CANNOT = "cannot"
 
 
 class Profile(NamedTuple):
@@ -19,10 +20,15 @@ class Profile(NamedTuple):
     figures: list[mpq]
     """A value for each cell, or if sloped a density for each point."""
     sloped: bool
+    cannot: tuple[Span, ...] = ()
+    """The cells that she cannot take. Their figures are what she counts them for in another's share."""
 
 
 def read_agents(
-    agents: Sequence[core_pb2.Agent], cake: Sequence[core_pb2.Interval], limits: NumberLimits = ANY_SIZE
+    agents: Sequence[core_pb2.Agent],
+    cake: Sequence[core_pb2.Interval],
+    limits: NumberLimits = ANY_SIZE,
+    burden: bool = False,
 ) -> tuple[list[Profile | None], tuple[Span, ...]]:
     """A profile for each agent, or None for an oracle, and the cake with touching intervals merged."""
     check_names([agent.name for agent in agents])
@@ -52,13 +58,29 @@ def read_agents(
             continue
         sloped = bool(agent.densities)
         field = f"agents[{index}].{'densities' if sloped else 'values'}"
-        figures = _figures(list(agent.densities or agent.values), field, agent.name, limits)
+        texts_given = list(agent.densities or agent.values)
+        barred = (
+            [] if sloped or CANNOT not in texts_given else [at for at, text in enumerate(texts_given) if text == CANNOT]
+        )
+        for cell in barred:
+            texts_given[cell] = "0"
+        figures = _figures(texts_given, field, agent.name, limits)
         cells = len(figures) - sloped
         if index not in own_grids and cells not in grids:
             width = (end - start) / cells
             grids[cells] = [start + width * cell for cell in range(cells + 1)]
-        profiles.append(Profile(own_grids.get(index) or grids[cells], figures, sloped))
+        profile = Profile(own_grids.get(index) or grids[cells], figures, sloped)
+        profiles.append(_with_cannot(profile, barred, burden) if barred else profile)
     return profiles, spans or ((start, end),)
+
+
+def _with_cannot(profile: Profile, barred: Sequence[int], burden: bool) -> Profile:
+    """Of a good, such a cell counts for nothing. Of a burden, it counts at her highest cost for its length."""
+    cells, figures = list(pairwise(profile.points)), list(profile.figures)
+    highest = max(figure / (end - start) for figure, (start, end) in zip(figures, cells, strict=True))
+    for cell in barred if burden else ():
+        figures[cell] = highest * (cells[cell][1] - cells[cell][0])
+    return Profile(profile.points, figures, False, tuple(cells[cell] for cell in barred))
 
 
 def check_names(names: Sequence[str]) -> None:

@@ -8,10 +8,12 @@ import time
 from dataclasses import replace
 
 from envyfree.v1 import division_service_pb2 as wire
+from envyfree.wire.profiles import CANNOT
 from envyfree_service.runs import tasks
 from envyfree_service.runs.jobs import EventRecord, Job
 from envyfree_service.settings import Settings
 
+_CANNOT = CANNOT.encode()
 _AGENTS = 4
 _REQUEST_BYTES = 1024
 _DIGITS = 24
@@ -26,7 +28,8 @@ class Inline:
 
     def attempt(self, request: wire.DivideRequest, job: Job) -> tuple[bytes, list[EventRecord]] | None:
         """For a request without oracles."""
-        plain = request.method != wire.METHOD_NASH and request.schedule <= wire.SCHEDULE_ADAPTIVE and not request.snap
+        others = request.snap or request.whole_cells or request.weights or request.burden or _CANNOT in job.request
+        plain = request.method <= wire.METHOD_MAIN and request.schedule <= wire.SCHEDULE_ADAPTIVE and not others
         if not plain or len(request.agents) > _AGENTS or len(job.request) > _REQUEST_BYTES:
             return None
         events: list[EventRecord] = []

@@ -13,6 +13,7 @@ from envyfree_protocol import events
 from envyfree_protocol.cake.pieces import Interval
 from envyfree_protocol.certificate import Certificate
 from envyfree_protocol.errors import BudgetExhausted
+from envyfree_protocol.methods import METHODS
 from envyfree_protocol.problem import Outcome, Problem
 from envyfree_service.runs.answer_book import AnswerBook
 from envyfree_service.runs.jobs import EventRecord
@@ -47,9 +48,13 @@ def divide_response(problem: Problem, outcome: Outcome, book: AnswerBook) -> wir
     fill_certificate(certificate, problem.names, outcome.certificate, problem.weights, problem.tolerance)
     certificate.method = problem.method
     certificate.complete = not outcome.residue
+    certificate.burden, certificate.connected = problem.burden, METHODS[problem.method].connected
+    certificate.whole_cells = problem.whole_cells and not outcome.interruption
     if problem.snap and not outcome.interruption:
         certificate.snap = str(problem.snap)
-    if outcome.residue:
+    if outcome.search_complete is not None:
+        certificate.search_complete = outcome.search_complete
+    if outcome.residue and outcome.interruption:
         over_budget = isinstance(outcome.interruption, BudgetExhausted)
         response.stop_reason = ERROR_REASON_BUDGET_EXHAUSTED if over_budget else ERROR_REASON_DEADLINE_EXCEEDED
     return response
@@ -71,6 +76,11 @@ def fill_certificate(
             appraisal.answers.add(position=str(position), value=str(value))
         if weights:
             appraisal.weight = str(weights[agent])
+    if proof := certificate.proof:
+        message.proof.least_envy, message.proof.best_total = str(proof.least_envy), proof.best_total
+        for field, multipliers in ((message.proof.envy, proof.envy), (message.proof.total, proof.total)):
+            for agent, other, value in multipliers:
+                field.add(agent=names[agent], other=names[other], value=str(value))
     for (start, end), price in certificate.prices:
         message.prices.add(cell=core_pb2.Interval(start=str(start), end=str(end)), price=str(price))
 

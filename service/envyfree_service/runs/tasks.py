@@ -1,21 +1,16 @@
 """The work behind each call: bytes in, bytes out, and only `EnvyFreeError` for what a request can cause."""
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from envyfree import BudgetExhaustedError, DeadlineExceededError
+from envyfree.axis import axis_from_wire
 from envyfree.v1 import division_service_pb2 as wire
-from envyfree.wire.numbers import invalid, rounded_text, too_large
-from envyfree.wire.profiles import read_span, read_tolerance, read_weights
+from envyfree.wire.numbers import rounded_text, too_large
 from envyfree.wire.revisions import REVISION, largest_envy
-from envyfree.wire.text import quote
-from envyfree_protocol.cake.pieces import Piece, merge
-from envyfree_protocol.cake.valuations import Profile, cell_of, grid_of
-from envyfree_protocol.certificate import appraise, partition_fault
-from envyfree_protocol.errors import BadAnswer, BudgetExhausted
+from envyfree_protocol.errors import BadAnswer, BudgetExhausted, TooLarge, Unsuited
 from envyfree_protocol.main import constants
 from envyfree_protocol.problem import Problem
 from envyfree_protocol.run import Schedule
@@ -23,6 +18,7 @@ from envyfree_protocol.solve import solve
 from envyfree_service.runs import intake, responses, validation
 from envyfree_service.runs.answer_book import AnswerBook, OutOfTime
 from envyfree_service.runs.jobs import EventRecord, Job, Outline, Questions
+from envyfree_service.runs.judging import judge
 from envyfree_service.settings import Settings
 
 
@@ -49,7 +45,7 @@ def perform_or_outline(job: Job, host: Host) -> bytes | Outline:
 def perform(job: Job, host: Host, request: wire.DivideRequest | None = None) -> bytes:
     """`request` is the job's, if it has been parsed already."""
     if job.method == "Verify":
-        result = _verify(intake.read_verify_request(job, host.settings), host).SerializeToString()
+        result = judge(intake.read_verify_request(job, host.settings), host.settings, host.poll).SerializeToString()
     else:
         response = _divide(request or intake.read_divide_request(job, host.settings), host)
         result = (response if job.method == "Divide" else responses.StreamMessage(result=response)).SerializeToString()
@@ -65,6 +61,10 @@ def _divide(request: wire.DivideRequest, host: Host) -> wire.DivideResponse:
         outcome = solve(problem, book.ask, lambda event: host.observe(responses.event_record(event)), host.poll)
     except BadAnswer as bad:
         raise book.refusal(bad.agent, bad.query, str(bad)) from bad
+    except Unsuited as unsuited:
+        raise validation.refusal(unsuited, problem.names, axis_from_wire(request.axis)) from unsuited
+    except TooLarge as large:
+        raise too_large("agents", None, str(large), "max_program_size", host.settings.max_program_size) from large
     except BudgetExhausted as stop:
         needed, remark = _paper_need(problem)
         message = f"{stop} (max_queries){remark}"
@@ -73,7 +73,7 @@ def _divide(request: wire.DivideRequest, host: Host) -> wire.DivideResponse:
         needed, remark = _paper_need(problem)
         raise DeadlineExceededError(f"the run met its deadline{remark}", snapshots_needed=needed) from stop
     response = responses.divide_response(problem, outcome, book)
-    if problem.weights and request.revision < REVISION:
+    if problem.weights and request.revision < REVISION and request.method == wire.METHOD_NASH:
         values, totals = outcome.certificate.values, outcome.certificate.totals
         response.certificate.max_envy = str(largest_envy(values, totals, problem.weights, revision=1))
         response.certificate.revision = 1
@@ -90,49 +90,3 @@ def _paper_need(problem: Problem) -> tuple[str | None, str]:
     rounded = rounded_text(needed, 2)
     remark = f"; the paper schedule would have needed {rounded} snapshots for {len(problem.names)} agents"
     return str(needed) if needed < 10**1000 else rounded, remark
-
-
-def _verify(request: wire.VerifyRequest, host: Host) -> wire.VerifyResponse:
-    settings = host.settings
-    names, limits = [agent.name for agent in request.agents], validation.number_limits(settings)
-    profiles, cake = validation.read_profiles(request, settings)
-    if None in profiles:
-        raise invalid(f"agents[{profiles.index(None)}]", names[profiles.index(None)], "must be a profile to verify")
-    tolerance = read_tolerance(request.tolerance, limits)
-    weights = read_weights(request.weights, names, limits)
-    shares = _read_shares(request, names, settings)
-
-    starts = grid_of(cake)
-    for start, end in (interval for share in shares for interval in share):
-        left, right = cake[cell_of(starts, start)]
-        if start < left or end > right:
-            return wire.VerifyResponse(fault=f"the interval at {rounded_text(start)} reaches outside the cake")
-    if any(left[1] > right[0] for share in shares for left, right in pairwise(share)):
-        return wire.VerifyResponse(fault="two intervals of one share overlap")
-    try:
-        certificate = appraise(cast(list[Profile], profiles), cake, shares, weights, host.poll)
-    except OutOfTime as stop:
-        raise DeadlineExceededError("the check met its deadline") from stop
-    response = wire.VerifyResponse(fault=partition_fault(cake, shares) or "")
-    responses.fill_certificate(response.certificate, names, certificate, weights, tolerance)
-    response.certificate.complete = not response.fault
-    if not response.fault and certificate.max_envy > tolerance:
-        envious, envied = (quote(names[agent]) for agent in certificate.most_envious)
-        response.fault = f"{envious} envies {envied} by {rounded_text(certificate.max_envy)} of her value for the cake"
-    response.valid = not response.fault
-    return response
-
-
-def _read_shares(request: wire.VerifyRequest, names: Sequence[str], settings: Settings) -> list[Piece]:
-    shares: dict[str, Piece] = {}
-    for index, share in enumerate(request.shares):
-        if share.agent not in names or share.agent in shares:
-            raise invalid(f"shares[{index}].agent", None, f"is {quote(share.agent)}: a repeat, or not an agent")
-        shares[share.agent] = merge(
-            read_span(span, f"shares[{index}].intervals[{at}]", share.agent, validation.answer_limits(settings))
-            for at, span in enumerate(share.intervals)
-        )
-    for name in names:
-        if name not in shares:
-            raise invalid("shares", name, "has no entry for this agent")
-    return [shares[name] for name in names]

@@ -1,21 +1,23 @@
 """From a request to a validated problem."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from operator import attrgetter
 
-from gmpy2 import lcm
+from gmpy2 import lcm, mpq
 
+from envyfree import Axis, InvalidInputError
 from envyfree.axis import axis_from_wire
 from envyfree.v1 import division_service_pb2 as wire
-from envyfree.wire.numbers import NumberLimits, invalid, parse, too_large
+from envyfree.wire.numbers import NumberLimits, as_fraction, invalid, parse, too_large
 from envyfree.wire.profiles import Profile as WireProfile
 from envyfree.wire.profiles import read_agents, read_tolerance, read_weights
-from envyfree.wire.text import quote
-from envyfree_protocol.cake.pieces import Piece
+from envyfree.wire.text import printable, quote, shorten
+from envyfree_protocol.cake.pieces import Piece, common
 from envyfree_protocol.cake.valuations import Profile, Slopes, Steps
 from envyfree_protocol.errors import Unsuited
-from envyfree_protocol.methods import check_suited
+from envyfree_protocol.methods import check_suited, default_method
 from envyfree_protocol.problem import Method, Problem
 from envyfree_protocol.run import Schedule
 from envyfree_service.settings import Settings
@@ -41,17 +43,20 @@ def answer_limits(settings: Settings) -> NumberLimits:
 
 def read_problem(request: wire.DivideRequest, settings: Settings) -> Problem:
     names, limits = [agent.name for agent in request.agents], number_limits(settings)
-    profiles, cake = read_profiles(request, settings)
+    profiles, cake, cannot = read_valuations(request, settings)
     if request.method not in _METHODS:
         raise invalid("method", None, f"is {request.method}, which this server does not know")
     if request.schedule not in _SCHEDULES:
         raise invalid("schedule", None, f"is {request.schedule}, which this server does not know")
     schedule = _SCHEDULES[request.schedule]
-    if axis_from_wire(request.axis).kind == "label" and not 0 <= cake[0][0] < cake[-1][1] <= 1:
+    axis = axis_from_wire(request.axis)
+    if axis.kind == "label" and not 0 <= cake[0][0] < cake[-1][1] <= 1:
         raise invalid("axis.labels", None, "name cells of [0, 1], but the cake reaches outside it")
     snap = parse(request.snap, "snap", None, limits) if request.snap else None
     if snap is not None and snap <= 0:
         raise invalid("snap", None, f"must be positive, not {quote(request.snap)}")
+    if request.whole_cells and (snap or not any(profiles)):
+        raise invalid("whole_cells", None, "needs a profile to take the cells from, and no snap beside it")
     budget = request.max_queries
     if not budget:
         budget = _PAPER_QUERIES_PER_PAIR * len(names) ** 2 if schedule is Schedule.PAPER else settings.max_queries
@@ -67,17 +72,36 @@ def read_problem(request: wire.DivideRequest, settings: Settings) -> Problem:
         snap,
         min(budget, settings.max_queries),
         request.allow_partial,
+        burden=request.burden,
+        cannot=cannot,
+        whole_cells=request.whole_cells,
+        clock_changes=[(mpq(position), mpq(axis.ahead(position))) for position, _ in axis.clock_changes],
+        largest_program=settings.max_program_size,
     )
-    _check_suited(problem)
+    if not request.method:
+        problem = replace(problem, method=default_method(problem))
+    try:
+        check_suited(problem)
+    except Unsuited as unsuited:
+        raise refusal(unsuited, names, axis) from unsuited
     return problem
 
 
 def read_profiles(
     request: wire.DivideRequest | wire.VerifyRequest, settings: Settings
 ) -> tuple[list[Profile | None], Piece]:
-    read, cake = read_agents(request.agents, request.cake, number_limits(settings))
+    return read_valuations(request, settings)[:2]
+
+
+def read_valuations(
+    request: wire.DivideRequest | wire.VerifyRequest, settings: Settings
+) -> tuple[list[Profile | None], Piece, list[Piece]]:
+    """The profiles, the cake, and if any agent has cake that she cannot take, that of each."""
+    read, cake = read_agents(request.agents, request.cake, number_limits(settings), request.burden)
     _check_denominators(read, cake, settings.max_denominator_digits)
-    return [one and (Slopes if one.sloped else Steps)(one.points, one.figures) for one in read], cake
+    cannot = [common(one.cannot, cake) if one and one.cannot else () for one in read]
+    profiles = [one and (Slopes if one.sloped else Steps)(one.points, one.figures) for one in read]
+    return profiles, cake, cannot if any(cannot) else []
 
 
 def _check_denominators(profiles: Sequence[WireProfile | None], cake: Piece, allowed: int) -> None:
@@ -91,9 +115,7 @@ def _check_denominators(profiles: Sequence[WireProfile | None], cake: Piece, all
             raise too_large("agents", None, "have too long a common denominator", "max_denominator_digits", allowed)
 
 
-def _check_suited(problem: Problem) -> None:
-    try:
-        check_suited(problem)
-    except Unsuited as refusal:
-        field = f"agents[{refusal.agent}]" if refusal.field == "agent" else refusal.field
-        raise invalid(field, None if refusal.agent is None else problem.names[refusal.agent], str(refusal)) from refusal
+def refusal(unsuited: Unsuited, names: Sequence[str], axis: Axis) -> InvalidInputError:
+    field = f"agents[{unsuited.agent}]" if unsuited.field == "agent" else unsuited.field
+    where = f": {printable(axis.span_text(*map(as_fraction, unsuited.where)))}" if unsuited.where else ""
+    return invalid(field, None if unsuited.agent is None else names[unsuited.agent], f"{unsuited}{shorten(where, 200)}")

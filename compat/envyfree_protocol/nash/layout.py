@@ -1,0 +1,3 @@
+from envyfree_protocol.cake.layout import lay_out
+
+__all__ = ["lay_out"]

@@ -1,0 +1,41 @@
+"""Where the path starts: fixed pieces, and money in place of moving the knives."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def favourite_pairs(appeal: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """For one piece more than agents: a bonus for each piece, at which the agents' two favourites form a tree."""
+    agents, pieces = appeal.shape
+    bonus, holder = np.zeros(pieces, dtype=appeal.dtype), np.full(pieces, -1)
+    for agent in range(agents):
+        _seat(agent, appeal, bonus, holder)
+
+    # From the spare piece outwards: lower all other bonuses until one more holder is torn.
+    pairs, joined = np.zeros((agents, 2), dtype=np.intp), holder < 0
+    while not joined.all():
+        outside, inside = np.flatnonzero(~joined), np.flatnonzero(joined)
+        worth = appeal[holder[outside]] + bonus
+        leads = worth[np.arange(len(outside)), outside, None] - worth[:, inside]
+        row, column = divmod(int(leads.argmin()), len(inside))
+        bonus[outside] -= leads[row, column]
+        pairs[holder[outside[row]]] = outside[row], inside[column]
+        joined[outside[row]] = True
+    return bonus, pairs
+
+
+def _seat(agent: int, appeal: NDArray[Any], bonus: NDArray[Any], holder: NDArray[np.intp]) -> None:
+    """One step of the Hungarian method: contested pieces lose bonus until somebody turns to a free one."""
+    worth = appeal[agent] + bonus
+    regret, before, contested = worth.max() - worth, np.full(len(bonus), -1), np.zeros(len(bonus), dtype=bool)
+    while holder[piece := int(np.where(contested, np.inf, regret).argmin())] >= 0:
+        contested[piece] = True
+        worth = appeal[holder[piece]] + bonus
+        onward = regret[piece] + worth[piece] - worth
+        better = ~contested & (onward < regret)
+        regret[better], before[better] = onward[better], piece
+    bonus[contested] -= regret[piece] - regret[contested]
+    while piece >= 0:
+        holder[piece], piece = holder[before[piece]] if before[piece] >= 0 else agent, before[piece]

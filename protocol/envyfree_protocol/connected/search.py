@@ -1,0 +1,88 @@
+"""From a row of cells to exact cuts: follow the path from a few starts, and finish the best.
+
+The finish fails only if the noise was too coarse or the floats too short. Finer noise must succeed in the end, since
+there are finitely many linear systems and each has a closed set of solutions.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import count
+from typing import Any
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpfr, mpq
+
+from envyfree_protocol.connected.finish import Cuts, Finish
+from envyfree_protocol.connected.leash import Model, Path, Reals
+from envyfree_protocol.connected.row import Row
+
+_FLOAT_NOISES = (11, 12, 13, 9)  # Decimal places.
+_STARTS = 8
+_PIVOTS_FOR_MORE_STARTS = 90
+_FINALISTS = 2
+_COARSE_CELLS_PER_AGENT = 16
+
+
+class Search:
+    def __init__(self, poll: Callable[[], None], for_margin: bool = False) -> None:
+        self._poll, self._for_margin = poll, for_margin
+        self.pivots = self.starts = 0
+
+    def cuts(self, row: Row, near: Sequence[mpq] | None = None) -> Cuts:
+        """`near` are positions to start from."""
+        if len(row.agents) == 1:
+            return Cuts([0], [], [])
+        for attempt in count():
+            places = _FLOAT_NOISES[attempt] if attempt < len(_FLOAT_NOISES) else 24 << (attempt - len(_FLOAT_NOISES))
+            number: Callable[[mpq], Any] = float if attempt < len(_FLOAT_NOISES) else mpfr
+            with gmpy2.context(precision=7 * places + 64), np.errstate(all="ignore"):
+                model = row.model(number, mpq(1, 10**places), attempt)
+                ends = self._ends(model, None if attempt or not near else _in_model(row, model, near), attempt)
+            finishes = [Finish(row, owners, cells, self._poll) for owners, cells in ends]
+            climbed = sorted((finish.climb(self._for_margin) for finish in finishes), key=lambda pair: -pair[1])
+            for finish in dict.fromkeys([*(finish for finish, _ in climbed), *finishes]):
+                if cuts := finish.solve(self._for_margin):
+                    return cuts
+        raise AssertionError
+
+    def _ends(self, model: Model, first: Reals | None, attempt: int) -> list[tuple[list[int], list[int]]]:
+        """The owners and cells at the best ends of a few paths. Further starts are tried only while they are cheap."""
+        agents, rng, found = len(model.cumulative), np.random.default_rng(attempt), []
+        spent, most = self.pivots, (4 * len(model.points) + 200 * agents**2) << attempt
+        for start in range(_STARTS):
+            spread = 0.01 if not start + attempt else 1.0
+            knives = (np.arange(1, agents) + spread * (rng.random(agents - 1) - 0.5)) / agents * model.points[-1]
+            chooser = (start + attempt) % agents
+            with suppress(np.linalg.LinAlgError):
+                path = self._follow(model, knives if start or first is None else first, chooser, most)
+                if path:
+                    owners = path.owners()
+                    own = model.appeal(path.knives)[owners, np.arange(agents)].astype(float)
+                    found.append((-(own.sum() if model.sign < 0 else np.log(own).sum()), owners, path.cells))
+            if self.pivots - spent > _PIVOTS_FOR_MORE_STARTS or (found and first is not None):
+                break
+        return [(owners, cells) for _, owners, cells in sorted(found)[:_FINALISTS]]
+
+    def _follow(self, model: Model, knives: Reals, chooser: int, most: int) -> Path | None:
+        """Each breakpoint that a knife passes costs a pivot, so on a long row the path starts from a coarse answer."""
+        if len(model.points) > 4 * _COARSE_CELLS_PER_AGENT * len(model.cumulative):
+            kept = np.append(np.arange(0, len(model.points) - 1, 8), -1)
+            coarse = self._follow(
+                Model(model.points[kept], model.cumulative[:, kept], model.sign), knives, chooser, most
+            )
+            knives = coarse.knives if coarse else knives
+        path = Path(model, knives, chooser)
+        self.starts += 1
+        try:
+            return path if path.follow(most, self._poll) else None
+        finally:
+            self.pivots += path.pivots
+
+
+def _in_model(row: Row, model: Model, positions: Sequence[mpq]) -> Reals | None:
+    if len(positions) != len(row.agents) - 1:
+        return None
+    places = [cell + float(part) for cell, part in map(row.locate, positions)]
+    # Off the breakpoints, where the path's first step would be a tie.
+    return np.asarray(np.interp(places, np.arange(len(model.points)), model.points) * (1 - 1e-7) + 3e-8)

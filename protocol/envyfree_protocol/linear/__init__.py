@@ -1,0 +1,1 @@
+"""Linear programs in rationals. HiGHS proposes a basis in floats, and exact arithmetic decides."""

@@ -1,0 +1,111 @@
+"""The float side: HiGHS, with rows added as they are violated, in slices between which a run can stop."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from envyfree_protocol.linear.program import Basis, Program
+
+Floats: TypeAlias = NDArray[np.float64]
+
+_TOLERANCE = 1e-9
+_SLICE = 200  # Simplex iterations.
+_MOST_SLICES = 5000
+_SETTINGS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
+
+
+def new_solver(**settings: object) -> Any:
+    import highspy  # Main Protocol has no use for it.
+
+    solver = highspy.Highs()
+    for name, value in {**_SETTINGS, **settings}.items():
+        solver.setOptionValue(name, value)
+    solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    return solver
+
+
+class Proposer:
+    """Each row has a slack variable of its own, so that `refocus` can give it a gain."""
+
+    def __init__(self, program: Program, poll: Callable[[], None]) -> None:
+        self._program, self._poll, self._width = program, poll, len(program.gains)
+        self._solver = new_solver(
+            presolve="off",
+            primal_feasibility_tolerance=_TOLERANCE,
+            dual_feasibility_tolerance=_TOLERANCE,
+            simplex_iteration_limit=_SLICE,
+        )
+        self._starts = np.cumsum([0, *(len(row.terms) for row in program.rows)])
+        self._columns = np.fromiter((at for row in program.rows for at in row.terms), np.int32)
+        self._values = np.fromiter((float(value) for row in program.rows for value in row.terms.values()), float)
+        self._row_of = np.repeat(np.arange(len(program.rows)), np.diff(self._starts))
+        self._limits = np.array([float(row.limit) for row in program.rows])
+        self._floors = np.zeros(len(program.rows))
+        self._present: list[int] = []
+        self._add_columns(
+            np.array([float(gain) for gain in program.gains]), np.zeros(self._width), np.full(self._width, np.inf)
+        )
+        self._add_rows(np.arange(program.lazy_from))
+
+    def propose(self) -> Floats | None:
+        """The best point, or None if floats find none."""
+        while self._run():
+            point = np.array(self._solver.getSolution().col_value[: self._width])
+            sums = np.bincount(self._row_of, self._values * point[self._columns], len(self._limits))
+            excess = sums - self._limits + self._floors
+            excess[self._present] = 0
+            worst = np.argsort(-excess, kind="stable")[: max(40, len(self._present) // 2)]
+            if not len(violated := worst[excess[worst] > _TOLERANCE]):
+                return point
+            self._add_rows(np.sort(violated))
+        return None
+
+    def basis(self) -> Basis:
+        found = self._solver.getBasis()
+        columns, rows = ([status.name == "kBasic" for status in kind] for kind in (found.col_status, found.row_status))
+        loose = [slack or row for slack, row in zip(columns[self._width :], rows, strict=True)]
+        tight = {row for row, is_loose in zip(self._present, loose, strict=True) if not is_loose}
+        return Basis(set(np.flatnonzero(columns[: self._width]).tolist()), tight)
+
+    def refocus(self, floors: Floats, slack_floors: Floats, gains: Floats, slack_gains: Floats) -> None:
+        """Solve next for the step from an exact point, magnified, so that errors too small for floats show."""
+        self._limits, self._floors = np.zeros_like(self._limits), slack_floors
+        count, rows = self._width + len(self._present), len(self._present)
+        everything = np.arange(count, dtype=np.int32)
+        lower = np.concatenate([floors, slack_floors[self._present]])
+        upper = np.concatenate([np.full(self._width, np.inf), self._ceilings(self._present)])
+        self._solver.changeColsBounds(count, everything, lower, upper)
+        self._solver.changeColsCost(count, everything, np.concatenate([gains, slack_gains[self._present]]))
+        self._solver.changeRowsBounds(rows, everything[:rows], np.zeros(rows), np.zeros(rows))
+
+    def _ceilings(self, rows: Sequence[int]) -> Floats:
+        return np.array([self._floors[row] if self._program.rows[row].equal else np.inf for row in rows])
+
+    def _run(self) -> bool:
+        for _ in range(_MOST_SLICES):
+            self._poll()
+            self._solver.run()
+            if (status := self._solver.getModelStatus().name) != "kIterationLimit":
+                return status in ("kOptimal", "kUnknown")  # The second is an optimum that misses the tolerances.
+        return False
+
+    def _add_columns(self, gains: Floats, lower: Floats, upper: Floats) -> None:
+        none = np.zeros(0, dtype=np.int32)
+        self._solver.addCols(len(gains), gains, lower, upper, 0, none, none, np.zeros(0))
+
+    def _add_rows(self, rows: NDArray[np.intp]) -> None:
+        if not len(rows):
+            return
+        first_slack = self._width + len(self._present)
+        self._add_columns(np.zeros(len(rows)), self._floors[rows], self._ceilings(rows.tolist()))
+        spans = [slice(self._starts[row], self._starts[row + 1]) for row in rows]
+        columns = [np.append(self._columns[span], first_slack + at) for at, span in enumerate(spans)]
+        values = np.concatenate([np.append(self._values[span], 1.0) for span in spans])
+        starts = np.cumsum([0, *map(len, columns[:-1])], dtype=np.int32)
+        limits = self._limits[rows]
+        self._solver.addRows(
+            len(rows), limits, limits, len(values), starts, np.concatenate(columns, dtype=np.int32), values
+        )
+        self._present += rows.tolist()

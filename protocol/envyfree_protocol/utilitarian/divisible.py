@@ -1,0 +1,62 @@
+"""The linear program: a variable for each agent's part of each kind of cell, and a row for each envier and envied."""
+
+from collections.abc import Callable, Sequence
+from itertools import permutations
+
+from gmpy2 import mpq
+
+from envyfree_protocol.cake.pieces import ONE, ZERO
+from envyfree_protocol.cake.polling import polled
+from envyfree_protocol.certificate import Multiplier, Proof
+from envyfree_protocol.errors import InvariantViolation
+from envyfree_protocol.linear.program import Optimum, Program, Row
+from envyfree_protocol.linear.simplex import maximise
+from envyfree_protocol.utilitarian.goods import Goods
+
+
+class Divisible:
+    def __init__(self, goods: Goods, weights: Sequence[mpq] | None, poll: Callable[[], None]) -> None:
+        self._goods, self._poll, agents = goods, poll, range(len(goods.worth))
+        self._variables = [(agent, kind) for kind, takers in enumerate(goods.takers) for agent in takers]
+        owned: list[list[tuple[int, int]]] = [[] for _ in agents]
+        self._supplies = [Row({}, ONE, equal=True) for _ in goods.kinds]
+        for at, (agent, kind) in enumerate(self._variables):
+            owned[agent].append((at, kind))
+            self._supplies[kind].terms[at] = ONE
+        self._pairs = [(agent, other) for agent, other in permutations(agents, 2) if any(goods.worth[agent])]
+        self._envies = []
+        for agent, other in polled(self._pairs, poll):
+            worth, scale = goods.worth[agent], weights[agent] / weights[other] if weights else ONE
+            theirs = {at: worth[kind] * scale for at, kind in owned[other] if worth[kind]}
+            self._envies.append(theirs | {at: -worth[kind] for at, kind in owned[agent] if worth[kind]})
+        self.pivots = 0
+
+    def solve(self) -> tuple[list[dict[int, mpq]], Proof]:
+        """Each kind's owners with their parts, and the dual values."""
+        envy, forcing = ZERO, []
+        if len(self._variables) < len(self._goods.kinds) * len(self._goods.worth):
+            largest = len(self._variables)
+            rows = [Row(terms | {largest: -ONE}, ZERO) for terms in self._envies]
+            least = self._maximise([*[ZERO] * largest, -ONE], rows)
+            if envy := least.point.get(largest, ZERO):
+                forcing = self._multipliers(least)
+        gains = [self._goods.worth[agent][kind] for agent, kind in self._variables]
+        best = self._maximise(gains, [Row(terms, envy) for terms in self._envies])
+        amounts: list[dict[int, mpq]] = [{} for _ in self._goods.kinds]
+        for at, part in sorted(best.point.items()):
+            agent, kind = self._variables[at]
+            amounts[kind][agent] = part
+        return amounts, Proof(envy, forcing, self._multipliers(best))
+
+    def _maximise(self, gains: list[mpq], envies: list[Row]) -> Optimum:
+        optimum = maximise(Program(gains, self._supplies + envies, len(self._supplies)), self._poll)
+        if optimum is None:
+            raise InvariantViolation("the linear program has no solution")
+        self.pivots += optimum.pivots
+        return optimum
+
+    def _multipliers(self, optimum: Optimum) -> list[Multiplier]:
+        first = len(self._supplies)
+        return [
+            Multiplier(*self._pairs[row - first], dual) for row, dual in sorted(optimum.duals.items()) if row >= first
+        ]
