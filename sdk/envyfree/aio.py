@@ -16,7 +16,7 @@ from envyfree._messages.responses import verdict_from_wire
 from envyfree.agents import Oracle
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError
-from envyfree.problem import Agents, CallOptions, DivideOptions
+from envyfree.problem import Agents, CallOptions, DivideOptions, Labelled
 from envyfree.results import Verdict
 from envyfree.security import FilePath, Tls
 from envyfree.serving import OracleServer
@@ -39,7 +39,7 @@ class Client:
         self._channels: dict[asyncio.AbstractEventLoop, tuple[grpc.aio.Channel, Any]] = {}
         self._closed = False
 
-    async def divide(self, agents: Agents | FilePath, **options: Unpack[DivideOptions]) -> Division:
+    async def divide(self, agents: Agents | FilePath | Labelled, **options: Unpack[DivideOptions]) -> Division:
         call = DivideCall(agents, options, *self._defaults)
         with call.typed_errors():
             while True:
@@ -50,7 +50,7 @@ class Client:
 
     async def verify(
         self,
-        agents: Agents | FilePath,
+        agents: Agents | FilePath | Labelled,
         shares: Mapping[str, Iterable[Iterable[Number]]],
         **options: Unpack[CallOptions],
     ) -> Verdict:

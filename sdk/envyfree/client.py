@@ -18,7 +18,7 @@ from envyfree._messages.requests import verify_request
 from envyfree._messages.responses import verdict_from_wire
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError
-from envyfree.problem import Agents, CallOptions, DivideOptions
+from envyfree.problem import Agents, CallOptions, DivideOptions, Labelled
 from envyfree.results import Verdict
 from envyfree.security import FilePath, Tls
 from envyfree.v1 import division_service_pb2 as wire
@@ -38,7 +38,7 @@ class Client:
         self._resources = ExitStack()
         self._resources.callback(channel.close)
 
-    def divide(self, agents: Agents | FilePath, **options: Unpack[DivideOptions]) -> Division:
+    def divide(self, agents: Agents | FilePath | Labelled, **options: Unpack[DivideOptions]) -> Division:
         """Divide the cake among `agents`: a mapping from names to `Agent`s, or the path of a file for `load`."""
         call = DivideCall(agents, options, *self._defaults)
         with call.typed_errors():
@@ -50,7 +50,7 @@ class Client:
 
     def verify(
         self,
-        agents: Agents | FilePath,
+        agents: Agents | FilePath | Labelled,
         shares: Mapping[str, Iterable[Iterable[Number]]],
         **options: Unpack[CallOptions],
     ) -> Verdict:

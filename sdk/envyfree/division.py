@@ -6,6 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Self
 
+from envyfree._files.choosing import for_result, for_snap
 from envyfree._files.loading import as_agents
 from envyfree._messages import responses
 from envyfree._messages.record import Record
@@ -16,7 +17,7 @@ from envyfree._verify import verifier
 from envyfree._verify.terms import Given
 from envyfree.axis import axis_to_wire
 from envyfree.errors import EnvyFreeWarning, MissingExtraError
-from envyfree.problem import Agents, Cake, Weights
+from envyfree.problem import Agents, Cake, Labelled, Weights
 from envyfree.security import FilePath
 from envyfree.v1.division_service_pb2 import DivideResponse
 from envyfree.wire.numbers import Number, invalid
@@ -28,7 +29,7 @@ class Division(Record):
 
     def verify(
         self,
-        agents: Agents | FilePath,
+        agents: Agents | FilePath | Labelled,
         *,
         cake: Cake | None = None,
         weights: Weights | None = None,
@@ -43,8 +44,9 @@ class Division(Record):
         none, the result's own excuse the envy that they could have caused. With `strict`, only your arguments and
         your file count, and the division must be complete. No oracle is asked: her answers are in the certificate.
         """
+        agents, snap = for_snap(for_result(as_agents(agents), self.axis.kind), snap)
         given = Given(cake=cake, weights=weights, tolerance=tolerance, snap=snap, burden=burden)
-        if "burden" in verifier.verify(self, as_agents(agents), given, strict).own_terms:
+        if "burden" in verifier.verify(self, agents, given, strict).own_terms:
             warnings.warn(
                 "only the result says that the values are costs; pass burden=True if they are", EnvyFreeWarning, 2
             )

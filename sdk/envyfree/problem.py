@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
-from typing import Literal, TypeAlias, TypedDict
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
 from envyfree.agents import Agent
 from envyfree.axis import Axis
@@ -15,7 +15,16 @@ Agents: TypeAlias = Mapping[str, object]
 """Each value is an `Agent`. It is not declared so, because mypy infers `object` for a dict that mixes their kinds."""
 Cake: TypeAlias = Sequence[Number] | Sequence[Sequence[Number]]
 """(start, end), or several such intervals in ascending order."""
-Weights: TypeAlias = Mapping[str, Number] | Sequence[Number]
+
+
+class Labelled(Protocol):
+    """A pandas DataFrame or Series."""
+
+    @property
+    def iloc(self) -> Any: ...
+
+
+Weights: TypeAlias = Mapping[str, Number] | Sequence[Number] | Labelled
 
 
 class CallOptions(TypedDict, total=False):
@@ -52,6 +61,8 @@ class Problem(Mapping[str, Agent]):
     """One line on how a table was read: who the agents are, what the cake is, and what was left out."""
     as_cells: "Problem | None" = None
     """If a column of labels was read as times: the same table as equal cells, in which a bare `snap` counts."""
+    burden_warning: str = ""
+    """What its owner should know if the table is divided as a burden."""
 
     def __getitem__(self, name: str) -> Agent:
         return self.agents[name]

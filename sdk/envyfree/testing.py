@@ -19,7 +19,7 @@ from envyfree.agents import Agent, Oracle
 from envyfree.client import Client
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError, InvalidInputError, OracleError
-from envyfree.problem import Agents, Cake, DivideOptions
+from envyfree.problem import Agents, Cake, DivideOptions, Labelled
 from envyfree.security import FilePath
 from envyfree.wire.numbers import Number, rounded_text, to_fraction, to_text
 
@@ -30,7 +30,7 @@ _SAMPLES = 40
 
 @dataclass(frozen=True)
 class Recorded:
-    agents: Agents | FilePath
+    agents: Agents | FilePath | Labelled
     options: DivideOptions
     division: Division
 
@@ -47,7 +47,7 @@ class RecordingClient(Client):
         """Have the next `divide` raise `error`, to test how your program copes."""
         self._failures.append(error)
 
-    def divide(self, agents: Agents | FilePath, **options: Unpack[DivideOptions]) -> Division:
+    def divide(self, agents: Agents | FilePath | Labelled, **options: Unpack[DivideOptions]) -> Division:
         if self._failures:
             raise self._failures.pop(0)
         division = super().divide(agents, **options)

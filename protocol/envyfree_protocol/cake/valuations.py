@@ -54,12 +54,12 @@ class Steps:
 
 
 class Slopes:
-    """A density that runs straight from each breakpoint's figure to the next one's."""
+    """A density that runs straight from each breakpoint's figure to the next one's. It jumps at a repeated point."""
 
     def __init__(self, points: Sequence[mpq], densities: Sequence[mpq]) -> None:
-        self.points = points
-        self._densities = densities
-        cells = list(zip(pairwise(points), pairwise(densities), strict=True))
+        cells = [cell for cell in zip(pairwise(points), pairwise(densities), strict=True) if cell[0][0] < cell[0][1]]
+        self.points = grid_of([span for span, _ in cells])
+        self._densities = [left for _, (left, _) in cells]
         self.gradients = [(right - left) / (end - start) for (start, end), (left, right) in cells]
         areas = ((left + right) * (end - start) / 2 for (start, end), (left, right) in cells)
         self._sums = list(accumulate(areas, initial=ZERO))

@@ -10,14 +10,16 @@ import grpc
 
 from envyfree._client.answering import answer_batch
 from envyfree._client.surprises import warn_of_surprises
+from envyfree._files.choosing import for_snap
 from envyfree._files.loading import as_agents
 from envyfree._messages import requests, responses
 from envyfree._messages.terms import Terms
+from envyfree._storage.decoding import warn
 from envyfree.axis import NUMBERS
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError, InternalError, VerificationError
 from envyfree.events import Event
-from envyfree.problem import Agents, CallOptions, DivideOptions, Problem
+from envyfree.problem import Agents, CallOptions, DivideOptions, Labelled, Problem
 from envyfree.security import FilePath, bearer, is_header_text, is_request_id
 from envyfree.transcript import Answered, Transcript, answered
 from envyfree.transcript import to_wire as transcript_to_wire
@@ -31,7 +33,9 @@ _RETRY_PAUSES = (0.1, 0.2, 0.4)
 
 
 class ClientCall(Generic[_Options]):
-    def __init__(self, agents: Agents | FilePath, options: _Options, token: str | None, timeout: float) -> None:
+    def __init__(
+        self, agents: Agents | FilePath | Labelled, options: _Options, token: str | None, timeout: float
+    ) -> None:
         self.agents = as_agents(agents)
         given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
         if unknown := given.keys() - DivideOptions.__optional_keys__:
@@ -65,8 +69,13 @@ class ClientCall(Generic[_Options]):
 class DivideCall(ClientCall[DivideOptions]):
     """It keeps the transcript on this side, so that not even the server's death loses an answer."""
 
-    def __init__(self, agents: Agents | FilePath, options: DivideOptions, token: str | None, timeout: float) -> None:
+    def __init__(
+        self, agents: Agents | FilePath | Labelled, options: DivideOptions, token: str | None, timeout: float
+    ) -> None:
         super().__init__(agents, options, token, timeout)
+        self.agents, self.options["snap"] = for_snap(self.agents, self.options.get("snap"))
+        if isinstance(self.agents, Problem) and self.agents.burden_warning and self.options.get("burden"):
+            warn(self.agents.burden_warning)
         self._axis = axis = self.agents.axis if isinstance(self.agents, Problem) else NUMBERS
         self.request = requests.divide_request(self.agents, self.options, axis)
         self._private = [one.name for one in self.request.agents if one.interactive or one.HasField("remote")]

@@ -89,6 +89,11 @@ def _fill_shared(request: wire.DivideRequest | wire.VerifyRequest, agents: Agent
     if (tolerance := options.get("tolerance")) is not None:
         request.tolerance = to_text(tolerance, "tolerance")
     if (weights := options.get("weights")) is not None:
+        if hasattr(weights, "iloc"):  # A Series is matched by label, never by position.
+            series: Any = weights
+            if not series.index.is_unique:
+                raise invalid("weights", None, "names an agent twice")
+            weights = {str(name): weight for name, weight in series.items()}
         if not isinstance(weights, Mapping):
             if len(listed := _items(weights, "weights")) != len(agents):
                 raise invalid("weights", None, f"has {len(listed)} entries for {len(agents)} agents")

@@ -19,11 +19,17 @@ _ROOT_BITS = 256
 
 class Curve:
     def __init__(self, profile: Profile) -> None:
-        self.points, self.sloped, self.cannot = profile.points, profile.sloped, profile.cannot
+        self.points, self.sloped, self.cannot = (
+            list(dict.fromkeys(profile.points)) if profile.sloped else profile.points,
+            profile.sloped,
+            profile.cannot,
+        )
         # For each cell: the value before it, the density at its start, and half the density's gradient.
         self._cells: list[tuple[mpq, mpq, mpq]] = []
         before = mpq(0)
-        for cell, (start, end) in enumerate(pairwise(self.points)):
+        for cell, (start, end) in enumerate(pairwise(profile.points)):
+            if start == end:
+                continue
             figure, width = profile.figures[cell], end - start
             density, bend = figure / width, mpq(0)
             if self.sloped:

@@ -5,11 +5,11 @@ import os
 from dataclasses import replace
 
 import envyfree
-from envyfree._files.loading import CHOICES
+from envyfree._files.hints import CHOICES
 from envyfree.security import read_token_file
 
 _FILE_HELP = {
-    "rows": "what each row of a table is",
+    "rows": "what each row of a table is; an entry is one agent's figure for one segment",
     "decimal": "the decimal mark",
     "date_order": "the order of day, month and year",
     "end_dates": "whether an end date's own day belongs to the segment",
@@ -18,12 +18,18 @@ _FILE_HELP = {
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a JSON request, or a CSV, TSV or xlsx table")
+    parser.add_argument("file", metavar="FILE", help="a JSON request, or a table in CSV, TSV, xlsx, xls or ods")
     group = parser.add_argument_group("settling what a table leaves open")
     for name, choices in CHOICES.items():
         group.add_argument("--" + name.replace("_", "-"), choices=choices, help=_FILE_HELP[name])
     group.add_argument("--encoding", help="such as cp1250")
     group.add_argument("--sheet", help="the sheet of a workbook")
+    group.add_argument("--timezone", metavar="ZONE", help="of the table's dates and times, such as Europe/Berlin")
+    group.add_argument("--words", metavar="LIST", help="what answers mean: yes=1,maybe=0.5,no=cannot")
+    group.add_argument(
+        "--ignore", metavar="TITLE", action="append", help="leave out this column or row; may be repeated"
+    )
+    group.add_argument("--keep", metavar="TITLE", action="append", help="read it as figures, whatever it looks like")
 
 
 def add_weights(parser: argparse.ArgumentParser) -> None:
@@ -32,18 +38,17 @@ def add_weights(parser: argparse.ArgumentParser) -> None:
 
 
 def read_problem(flags: argparse.Namespace) -> envyfree.Problem:
-    problem = envyfree.load(flags.file, **{name: getattr(flags, name) for name in (*CHOICES, "encoding", "sheet")})
-    if getattr(flags, "burden", None):
-        problem = replace(problem, options={**problem.options, "burden": True})
-    if not getattr(flags, "weights", None):
-        return problem
-    entries = [entry.rpartition("=") for entry in flags.weights.split(",")]
-    options = problem.options.copy()
-    named = {name.strip(): weight for name, _, weight in entries}
-    if "=" in flags.weights and len(named) < len(entries):
-        raise envyfree.InvalidInputError("--weights names an agent twice")
-    options["weights"] = named if "=" in flags.weights else [weight for *_, weight in entries]
-    return replace(problem, options=options)
+    hints = (*CHOICES, "encoding", "sheet", "timezone", "words", "ignore", "keep")
+    problem = envyfree.load(flags.file, **{name: getattr(flags, name) for name in hints if hasattr(flags, name)})
+    stated = envyfree.DivideOptions(burden=True) if getattr(flags, "burden", None) else envyfree.DivideOptions()
+    if getattr(flags, "weights", None):
+        entries = [entry.rpartition("=") for entry in flags.weights.split(",")]
+        named = {name.strip(): weight for name, _, weight in entries}
+        if "=" in flags.weights and len(named) < len(entries):
+            raise envyfree.InvalidInputError("--weights names an agent twice")
+        stated["weights"] = named if "=" in flags.weights else [weight for *_, weight in entries]
+    as_cells = problem.as_cells and replace(problem.as_cells, options=problem.as_cells.options | stated)
+    return replace(problem, options=problem.options | stated, as_cells=as_cells)
 
 
 def add_token(parser: argparse.ArgumentParser | argparse._ArgumentGroup, variable: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from envyfree import Division
+from envyfree._files.choosing import for_result, for_snap
 from envyfree._report.wording import percent, verdict
 from envyfree._storage.proto_json import read_text
 from envyfree._verify import verifier
@@ -28,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(flags: argparse.Namespace) -> int:
     problem = shared.read_problem(flags)
     division = Division.from_json(read_text(flags.result))
-    findings = verifier.verify(division, problem, Given(tolerance=flags.tolerance, snap=flags.snap), flags.strict)
+    agents, snap = for_snap(for_result(problem, division.axis.kind), flags.snap)
+    findings = verifier.verify(division, agents, Given(tolerance=flags.tolerance, snap=snap), flags.strict)
     for line in _caveats(division, findings):
         print(printable(line))
     print(f"The certificate is true. {verdict(division)}")

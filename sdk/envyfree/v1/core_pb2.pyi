@@ -124,7 +124,9 @@ class Agent(_message.Message):
 
     @_builtins.property
     def densities(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """A sloped profile: the density at each breakpoint, with straight lines between. None is negative."""
+        """A sloped profile: the density at each breakpoint, with straight lines between. None is negative.
+        Where it jumps, an inner breakpoint stands twice.
+        """
 
     @_builtins.property
     def remote(self) -> Global___RemoteOracle:

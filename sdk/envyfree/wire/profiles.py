@@ -18,7 +18,7 @@ class Profile(NamedTuple):
     points: list[mpq]
     """Agents with the same breakpoints share one list."""
     figures: list[mpq]
-    """A value for each cell, or if sloped a density for each point."""
+    """A value for each cell, or if sloped a density for each point. A slope jumps where a point stands twice."""
     sloped: bool
     cannot: tuple[Span, ...] = ()
     """The cells that she cannot take. Their figures are what she counts them for in another's share."""
@@ -32,14 +32,15 @@ def read_agents(
 ) -> tuple[list[Profile | None], tuple[Span, ...]]:
     """A profile for each agent, or None for an oracle, and the cake with touching intervals merged."""
     check_names([agent.name for agent in agents])
-    grids: dict[tuple[str, ...] | int, list[mpq]] = {}
+    grids: dict[tuple[object, ...] | int, list[mpq]] = {}
     own_grids = {}
     for index, agent in enumerate(agents):
         check_shape(agent, f"agents[{index}]")
-        if texts := tuple(agent.breakpoints):
-            if texts not in grids:
-                grids[texts] = _breakpoints(texts, f"agents[{index}].breakpoints", agent.name, limits)
-            own_grids[index] = grids[texts]
+        if agent.breakpoints:
+            key = bool(agent.densities), *agent.breakpoints
+            if key not in grids:
+                grids[key] = _breakpoints(agent, f"agents[{index}].breakpoints", limits)
+            own_grids[index] = grids[key]
 
     spans = _read_cake(cake, limits) if cake else None
     first = next(iter(own_grids.values()), [mpq(0), mpq(1)])
@@ -151,11 +152,12 @@ def _figures(texts: list[str], field: str, agent: str, limits: NumberLimits) -> 
     return figures
 
 
-def _breakpoints(texts: Sequence[str], field: str, agent: str, limits: NumberLimits) -> list[mpq]:
-    points = [parse(text, f"{field}[{index}]", agent, limits) for index, text in enumerate(texts)]
+def _breakpoints(agent: core_pb2.Agent, field: str, limits: NumberLimits) -> list[mpq]:
+    points = [parse(text, f"{field}[{index}]", agent.name, limits) for index, text in enumerate(agent.breakpoints)]
     for index, (before, after) in enumerate(pairwise(points), start=1):
-        if after <= before:
-            raise invalid(f"{field}[{index}]", agent, "is out of order: each must be greater than the one before")
+        is_jump = after == before and agent.densities and 1 < index < len(points) - 1 and points[index - 2] < before
+        if after <= before and not is_jump:
+            raise invalid(f"{field}[{index}]", agent.name, "is out of order: each must be greater than the one before")
     return points
 
 

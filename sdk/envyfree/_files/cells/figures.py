@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
-from envyfree._files.grid import Cell
+from envyfree._files.sheets.grid import Cell
 from envyfree._storage.decoding import warn
 from envyfree.errors import EnvyFreeError
 from envyfree.wire.numbers import to_fraction

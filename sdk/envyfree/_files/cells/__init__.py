@@ -1,0 +1,1 @@
+"""What one cell holds: a figure, an answer in words, or a time."""

@@ -1,0 +1,38 @@
+"""CSV and its kin."""
+
+import csv
+import io
+import re
+from collections import Counter
+from typing import Any
+
+from envyfree._files.sheets.grid import Cell, Grid, clean, squared
+from envyfree.errors import InvalidInputError
+
+_DELIMITERS = "\t;,|"
+
+
+def from_text(text: str) -> Grid:
+    declared = re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.IGNORECASE)
+    text = text[declared.end() :] if declared else text
+    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda one: _regularity(text[: 1 << 16], one))
+    reader = _reader(text, delimiter)
+    rows = []
+    try:
+        for number, fields in enumerate(reader, start=1):
+            rows.append([Cell(clean(field), number, column) for column, field in enumerate(fields, start=1)])
+    except csv.Error as error:
+        raise InvalidInputError(f"row {len(rows) + 1}: {error}; is a quotation mark left open?") from error
+    if rows and rows[-1] and text.count('"') % 2 and "\n" in rows[-1][-1].text:
+        raise rows[-1][-1].error("a quotation mark is left open")
+    return squared(rows, delimiter)
+
+
+def _reader(text: str, delimiter: str) -> Any:
+    return csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+
+
+def _regularity(sample: str, delimiter: str) -> int:
+    """How many lines the delimiter splits into the commonest number of fields. Decimal commas miss the header."""
+    widths = Counter(len(fields) for fields in _reader(sample, delimiter) if len(fields) > 1)
+    return max(widths.values(), default=0) + widths.total()

@@ -1,0 +1,122 @@
+"""A workbook as what a person sees when she opens it, or a message that says why that cannot be known."""
+
+import io
+import re
+from datetime import date, datetime, time, timedelta
+from zipfile import ZipFile
+
+from envyfree._extras import extra
+from envyfree._files.sheets import ods, xls, xlsx
+from envyfree._files.sheets.grid import Cell, Grid, clean, squared
+from envyfree._files.sheets.sheet import Sheet
+from envyfree._storage.decoding import warn
+from envyfree.errors import EnvyFreeError, InvalidInputError
+from envyfree.wire.text import quote, some_of
+
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MOST_UNPACKED_BYTES = 256 << 20
+# A clock time is stored as part of a day after the workbook's epoch, so 24:00 comes back as a date there.
+_EPOCHS = (datetime(1899, 12, 31), datetime(1904, 1, 1))
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND))
+
+
+def from_workbook(data: bytes, name: str | None) -> Grid:
+    sheet = _choose(_read_sheets(data), name)
+    _spread_merged_cells(sheet)
+    rows = [
+        [_cell(value, number, column) for column, value in enumerate(row, start=1)]
+        for number, row in enumerate(sheet.rows, start=1)
+    ]
+    for row, column in sheet.uncomputed:
+        rows[row][column] = rows[row][column]._replace(uncomputed=True)
+    grid = squared(rows, None)
+    _warn_of_hidden_lines(sheet, grid)
+    return grid
+
+
+def _read_sheets(data: bytes) -> list[Sheet]:
+    try:
+        with extra("files", "reading a workbook"):
+            if data.startswith(_COMPOUND):
+                return xls.read_sheets(data)
+            with ZipFile(io.BytesIO(data)) as archive:
+                if sum(entry.file_size for entry in archive.infolist()) > _MOST_UNPACKED_BYTES:
+                    raise InvalidInputError(
+                        "the workbook unpacks to more than 256 MiB; save the table alone, or as CSV"
+                    )
+                read = ods.read_sheets if "content.xml" in archive.namelist() else xlsx.read_sheets
+                return read(data, archive)
+    except EnvyFreeError:
+        raise
+    except Exception as error:  # A damaged zip or XML fails in any of a dozen ways.
+        problem = "the file is not a readable xlsx, xls or ods workbook, or it is encrypted; save it as xlsx or as CSV"
+        raise InvalidInputError(problem) from error
+
+
+def _choose(sheets: list[Sheet], name: str | None) -> Sheet:
+    if name is not None:
+        if found := [sheet for sheet in sheets if sheet.name == name]:
+            return found[0]
+        raise InvalidInputError(
+            f"there is no sheet {quote(name)}; --sheet can be {', '.join(quote(s.name) for s in sheets)}"
+        )
+    sheets = sorted(sheets, key=lambda sheet: sheet.hidden)
+    used = [sheet for sheet in sheets if any(value != "" for row in sheet.rows for value in row)]
+    tables = [sheet for sheet in used if sum(len(row) - row.count("") > 1 for row in sheet.rows) > 1]
+    if not used:
+        raise InvalidInputError("the file is empty")
+    sheet = (tables or used)[0]
+    if sheet.hidden:
+        warn(f"the only tables are on hidden sheets; read {quote(sheet.name)}, and --sheet picks another")
+    elif len(tables) > 1:
+        warn(f"the workbook has {len(tables)} sheets with tables; read {quote(sheet.name)}, and --sheet picks another")
+    return sheet
+
+
+def _spread_merged_cells(sheet: Sheet) -> None:
+    """A merged cell shows its first value in all of its places. One that has its row to itself is a title."""
+    for rows, columns in sheet.merges:
+        if rows[0] >= len(sheet.rows) or columns[0] >= len(first := sheet.rows[rows[0]]):
+            continue
+        value, width = first[columns[0]], max(map(len, sheet.rows[rows.start : rows.stop + 1]))
+        is_title = all(other == "" for at, other in enumerate(first) if at not in columns)
+        for row in range(rows.start, min(rows.stop, len(sheet.rows))):
+            for column in range(columns.start, min(columns.stop, width)):
+                sheet.put(row, column, "" if is_title else value)
+        sheet.put(rows[0], columns[0], value)
+
+
+def _warn_of_hidden_lines(sheet: Sheet, grid: Grid) -> None:
+    def first_text(cells: list[Cell]) -> str:
+        return quote(next(cell.text for cell in cells if cell.text))
+
+    found = [f"row {row[0].row} ({first_text(row)})" for row in grid.rows if row[0].row - 1 in sheet.hidden_rows]
+    for at in sorted(sheet.hidden_columns & set(range(len(grid.rows[0])))):
+        column = [row[at] for row in grid.rows]
+        if any(cell.text for cell in column):
+            found.append(f"{column[0].place.partition(', ')[2]} ({first_text(column)})")
+    if found:
+        warn(f"hidden, but read like the rest: {some_of(found)}; --ignore leaves one out")
+
+
+def _cell(value: object, row: int, column: int) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        # Spreadsheets keep 15 digits, and show 0.1 + 0.2 as 0.3.
+        return Cell(str(int(value)) if value % 1 == 0 and abs(value) < 2**53 else f"{value:.15g}", row, column, True)
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    elif isinstance(value, date):
+        moment = value if isinstance(value, datetime) else datetime.combine(value, time())
+        since = [moment - epoch for epoch in _EPOCHS if epoch <= moment < epoch + timedelta(days=3)]
+        value = (
+            since[0]
+            if since
+            else (moment + timedelta(milliseconds=500)).isoformat(" ", "seconds").removesuffix(" 00:00:00")
+        )
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        value = f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+    return Cell(clean(re.sub(r"\r\n?", "\n", str(value))), row, column)

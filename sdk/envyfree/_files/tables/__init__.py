@@ -1,0 +1,1 @@
+"""From a grid to a problem. `reading` weighs the layouts that a table may have."""

@@ -1,0 +1,74 @@
+"""Rows of figures as a `Problem`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeAlias
+
+from envyfree._files.cells.segments import Segment
+from envyfree._files.cells.words import NOTHING
+from envyfree._files.sheets.grid import Cell
+from envyfree._files.tables.labels import timed_labels
+from envyfree._files.tables.table import Table
+from envyfree._storage.decoding import warn
+from envyfree.agents import Steps
+from envyfree.axis import Axis
+from envyfree.errors import InvalidInputError
+from envyfree.problem import DivideOptions, Problem
+
+Figures: TypeAlias = list[list[Fraction | None]]
+"""A row for each part of the cake, and a column for each agent."""
+
+_ADVICE = {
+    "clock": "; for several days, add a column of dates",
+    "date": "; if the clock was put back, give --timezone",
+}
+
+
+def from_labels(table: Table, names: Sequence[str], labels: Sequence[Cell], figures: Figures) -> Problem:
+    for label in labels:
+        if not label.text:
+            raise label.error("a label is missing")
+    agents = {name: Steps(values) for name, values in zip(names, zip(*figures, strict=True), strict=True)}
+    cells = Problem(agents, Axis("label", tuple(label.text for label in labels)))
+    try:
+        timed = timed_labels(labels, table.hints)
+        return replace(from_segments(names, timed[0], figures, labels, timed[1]), as_cells=cells) if timed else cells
+    except InvalidInputError as error:
+        if error.field == "timezone":
+            raise
+        warn(f"the labels look like times, but were read as names of equal cells, since {error}")
+        return cells
+
+
+def from_segments(
+    names: Sequence[str], segments: Sequence[Segment], figures: Figures, starts: Sequence[Cell], axis: Axis
+) -> Problem:
+    """A gap becomes a cell that is worth nothing to anyone and is no part of the cake."""
+    order = sorted((at for at, (start, end) in enumerate(segments) if start < end), key=segments.__getitem__)
+    if not order:
+        raise InvalidInputError("the table has no segment with a length")
+    points = [segments[order[0]][0]]
+    rows: Figures = []
+    cake = [[points[0], points[0]]]
+    for previous, index in zip([order[0], *order], order, strict=False):
+        start, end = segments[index]
+        if start < points[-1]:
+            advice = _ADVICE.get(axis.kind, "") if axis.utc_offset is None else ""
+            raise starts[index].bad(f"overlaps the segment in {starts[previous].place}{advice}")
+        if start > points[-1]:
+            points.append(start)
+            rows.append([Fraction(0)] * len(names))
+            cake.append([start, start])
+        points.append(end)
+        rows.append(figures[index])
+        cake[-1][1] = end
+    breakpoints = tuple(points)
+    agents = {name: Steps(values, breakpoints) for name, values in zip(names, zip(*rows, strict=True), strict=True)}
+    return Problem(agents, axis, DivideOptions(cake=[tuple(span) for span in cake]))
+
+
+def warn_of_empty_cells(cells: Sequence[Cell]) -> None:
+    if empty := [cell for cell in cells if cell.text in NOTHING]:
+        how_many = "1 empty cell was" if len(empty) == 1 else f"{len(empty)} empty cells were"
+        warn(f"{how_many} read as zero, the first in {min(empty, key=lambda cell: cell[1:3]).place}")

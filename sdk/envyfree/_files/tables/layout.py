@@ -1,0 +1,155 @@
+"""Find the table in a grid: its header, which may have several rows, and the lines that are not data."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import TypeAlias
+
+from envyfree._files.cells.figures import is_number
+from envyfree._files.cells.kinds import look_like_cake
+from envyfree._files.cells.times import is_position
+from envyfree._files.cells.words import Answers
+from envyfree._files.sheets.grid import Cell
+from envyfree._files.tables import titles
+from envyfree._storage.decoding import warn
+from envyfree.errors import InvalidInputError
+from envyfree.wire.text import quote
+
+Rows: TypeAlias = list[list[Cell]]
+
+_HEADER_SEARCH = 50
+
+
+def position_columns(header: Sequence[Cell]) -> tuple[list[int], list[int]] | None:
+    """Those titled as starts and as ends. A calendar has two of each, for the date and the time."""
+    starts, ends = (
+        [at for at, cell in enumerate(header) if word.fullmatch(cell.text)] for word in (titles.START, titles.END)
+    )
+    return (starts, ends) if starts and ends else None
+
+
+def find_table(grid: Rows, answers: Answers) -> Rows:
+    """One row of titles, and the rows under it."""
+    grid = [row for row in grid if not (_first(row).startswith(("# ", "```")) and _filled(row) == 1)] or grid
+    top = bottom = _header_index(grid, answers.is_figure)
+    if not position_columns(grid[top]):
+        while top and _is_heading(grid[top - 1], grid[top], answers, above=True):
+            top -= 1
+        while bottom + 2 < len(grid) and _is_heading(grid[bottom + 1], grid[bottom], answers, above=False):
+            bottom += 1
+    for row in grid[:top]:
+        if sum(map(is_number, row)) > 1:
+            raise next(filter(is_number, row)).error("there are numbers above the header")
+    repeated = [_words(row) for row in grid[top : bottom + 1]]
+    table = [
+        _joined(grid[top : bottom + 1]),
+        *(row for row in _without_footer(grid[bottom:]) if _words(row) not in repeated),
+    ]
+    used = [at for at in range(len(table[0])) if any(row[at].text for row in table)]
+    table = [[row[at] for at in used] for row in table]
+    if len(table) < 2 or len(used) < 2:
+        raise InvalidInputError("the file needs a header, at least one row under it, and at least two columns")
+    return [_without_question(table[0]), *table[1:]]
+
+
+def _is_heading(row: Sequence[Cell], beside: Sequence[Cell], answers: Answers, above: bool) -> bool:
+    """Whether the row is one more row of the header: months over days, or shifts under dates."""
+    first = min(at for at in range(len(row)) if row[at].text or beside[at].text)
+    corner, cells = (row[0], row[1:]) if not first or not row[first].text else (row[first - 1], row[first:])
+    if first and (titles.AGENT.fullmatch(row[first].text) or titles.LABEL.fullmatch(row[first].text)):
+        corner, cells = row[first], row[first + 1 :]
+    filled = [cell for cell in cells if cell.text]
+    titled = titles.AGENT.fullmatch(corner.text) or titles.LABEL.fullmatch(corner.text)
+    if abs(row[0].row - beside[0].row) > 1 or (corner.text and not titled):
+        return False
+    if not filled:  # pandas gives the title of its index a row of its own.
+        return not above and bool(titles.AGENT.fullmatch(corner.text))
+    if any(map(answers.is_figure, filled)):
+        return len(filled) > 2 and _counts_days(filled) and look_like_cake(beside[1:], foreign=False)
+    return look_like_cake(filled, foreign=True) or (
+        look_like_cake(beside[1:], foreign=True) and (not above or len(filled) > 1)
+    )
+
+
+def _counts_days(cells: Sequence[Cell]) -> bool:
+    numbers = [int(cell.text) if cell.text.isdecimal() and len(cell.text) < 3 else -1 for cell in cells]
+    return all(after == before + 1 or (after == 1 and before >= 28) for before, after in pairwise(numbers))
+
+
+def _joined(rows: Rows) -> list[Cell]:
+    """A title holds for the empty cells to its right, as far as a row below has titles."""
+    header = list(rows[-1])
+    for row in reversed(rows[:-1]):
+        held = ""
+        for at, cell in enumerate(row):
+            held = cell.text or held if at else ""
+            if at and (cell.text or header[at].text):
+                header[at] = header[at]._replace(text=f"{held} {header[at].text}".strip(), numeric=False)
+            elif cell.text and not header[at].text:
+                header[at] = cell
+    return header
+
+
+def _without_question(header: list[Cell]) -> list[Cell]:
+    """A form titles a grid of answers as "When can you? [Mon]"."""
+    asked = [cell.text for cell in header if re.fullmatch(r".*\[.+\]", cell.text, re.DOTALL)]
+    question = asked[0].rpartition("[")[0] + "[" if len(asked) > 1 else None
+    if not question or not all(text.startswith(question) for text in asked) or position_columns(header):
+        return header
+    return [cell._replace(text=cell.text[len(question) : -1]) if cell.text in asked else cell for cell in header]
+
+
+def _first(row: Sequence[Cell]) -> str:
+    return next(cell.text for cell in row if cell.text)
+
+
+def _filled(row: Sequence[Cell]) -> int:
+    return sum(bool(cell.text) for cell in row)
+
+
+def _words(row: Sequence[Cell]) -> list[str]:
+    return [cell.text.casefold() for cell in row]
+
+
+def _header_index(grid: Rows, is_figure: Callable[[Cell], bool]) -> int:
+    """The row that names its columns, or else the first that is as wide as the data."""
+    head = grid[:_HEADER_SEARCH]
+    for index, row in enumerate(head):
+        if position_columns(row):
+            return index
+    reach = [max(cell.column for cell in row if cell.text) for row in grid]
+    usual = Counter(reach[index] for index, row in enumerate(grid) if any(map(is_figure, row[1:]))).most_common(1)
+    wide = [index for index in range(len(head)) if usual and reach[index] >= usual[0][0]]
+    for index in wide:
+        row, below = grid[index], grid[index + 1] if index + 1 < len(grid) else None
+        if (
+            index
+            and any(map(is_number, row))
+            and _is_names(grid[index - 1])
+            and not titles.AGENT.fullmatch(_first(row))
+        ):
+            return index - 1  # This is data already, and wider than its header.
+        # A title can be as wide as the table, but then it stands apart from the names below it.
+        stands_apart = below and (below[0].row > row[0].row + 1 or titles.AGENT.fullmatch(_first(below)))
+        if not (below and stands_apart and _filled(below) > 1 and not any(map(is_figure, below[1:]))):
+            return index
+    return 0
+
+
+def _is_names(row: Sequence[Cell]) -> bool:
+    return _filled(row) > 2 and not any(map(is_position, row))
+
+
+def _without_footer(table: Rows) -> Rows:
+    """The rows under the header, less any last lines of lone text that stand apart or read like a sentence."""
+    end = len(table)
+    while end > 2 and _filled(table[end - 1]) == 1 and not any(map(is_position, table[end - 1])):
+        end -= 1
+    spacing = min(after[0].row - before[0].row for before, after in pairwise(table)) if len(table) > 1 else 1
+    for index in range(end, len(table)):
+        text, apart = _first(table[index]), table[index][0].row - table[index - 1][0].row > spacing
+        if position_columns(table[0]) or ": " in text or text.count(" ") > 2 or apart:
+            warn(f"row {table[index][0].row} ({quote(text)}) and any below were taken for notes, and left out")
+            return table[1:index]
+    return table[1:]

@@ -1,0 +1,128 @@
+"""A table with a row for each entry: an agent, a part of the cake, and what it is worth to her.
+
+What an agent does not list is worth nothing to her. The cake is all that anyone lists.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from envyfree._files.cells.figures import decimal_mark
+from envyfree._files.cells.segments import Segment, read_segments
+from envyfree._files.sheets.grid import Cell
+from envyfree._files.tables.building import Figures, from_labels, warn_of_empty_cells
+from envyfree._files.tables.keys import Spans, joined
+from envyfree._files.tables.table import Table
+from envyfree._files.tables.wide import with_weights
+from envyfree._storage.decoding import warn
+from envyfree.agents import Agent, Slopes, Steps
+from envyfree.problem import DivideOptions, Problem
+from envyfree.wire.text import quote
+
+_ZERO = Fraction(0)
+
+
+class Long(NamedTuple):
+    """Which columns hold what."""
+
+    agent: int
+    spans: Spans | None
+    labels: list[int]
+    values: list[int]
+    """Two stand for the density at the start and at the end."""
+    weight: int | None
+
+
+class _Entry(NamedTuple):
+    span: Segment
+    figures: list[Fraction | None]
+    cell: Cell
+
+
+def read_long(table: Table, long: Long) -> Problem:
+    keys = long.spans.columns if long.spans else long.labels
+    table.refuse_uncomputed([long.agent, *keys, *long.values])
+    owners = _owners(table.column(long.agent))
+    cells = [[row[at] for at in long.values] for row in table.body]
+    numeric = long.values + (keys if long.spans else []) + ([] if long.weight is None else [long.weight])
+    mark = table.hints.decimal or decimal_mark((row[at] for row in table.body for at in numeric), table.delimiter)
+    table.answers.expect(flat := [cell for row in cells for cell in row], mark)
+    figures = [list(map(table.answers.read, row)) for row in cells]
+    warn_of_empty_cells(flat)
+    if long.spans:
+        problem = _from_spans(table, long.spans, owners, figures)
+    else:
+        problem = _from_labels(table, joined(table, keys), owners, figures)
+    weights: dict[str, Cell] = {}
+    for owner, cell in zip(owners, [] if long.weight is None else table.column(long.weight), strict=False):
+        if cell.text and weights.setdefault(owner, cell).text != cell.text:
+            raise cell.bad(f"is another weight for {quote(owner)} than the one in {weights[owner].place}")
+    return with_weights(problem, weights, mark)
+
+
+def _owners(cells: Sequence[Cell]) -> list[str]:
+    """A name that is written only once holds for the rows below it."""
+    if not cells[0].text:
+        raise cells[0].error("an agent's name is missing")
+    owners, spellings = [cells[0].text], dict[str, str]()
+    for cell in cells[1:]:
+        owners.append(cell.text or owners[-1])
+    for name in dict.fromkeys(owners):
+        if (other := spellings.setdefault(name.casefold(), name)) != name:
+            warn(f"{quote(other)} and {quote(name)} were read as two agents; spell them alike if they are one")
+    return owners
+
+
+def _from_labels(table: Table, labels: Sequence[Cell], owners: Sequence[str], figures: Figures) -> Problem:
+    names = {name: at for at, name in enumerate(dict.fromkeys(owners))}
+    rows: dict[str, list[Fraction | None]] = {}
+    first: dict[str, Cell] = {}
+    seen: dict[tuple[str, str], Cell] = {}
+    for label, owner, (figure,) in zip(labels, owners, figures, strict=True):
+        if (other := seen.setdefault((label.text, owner), label)) is not label:
+            raise label.bad(f"is listed twice for {quote(owner)}, also in {other.place}")
+        if first.setdefault(label.text, label) is label:
+            rows[label.text] = [_ZERO] * len(names)
+        rows[label.text][names[owner]] = figure
+    return from_labels(table, list(names), list(first.values()), list(rows.values()))
+
+
+def _from_spans(table: Table, spans: Spans, owners: Sequence[str], figures: Figures) -> Problem:
+    ends = spans.cells(table)
+    segments, axis = read_segments(ends, table.answers.mark, table.hints, owners)
+    entries: dict[str, list[_Entry]] = {name: [] for name in owners}
+    cake: list[list[Fraction]] = []
+    for at in sorted((at for at, (start, end) in enumerate(segments) if start < end), key=segments.__getitem__):
+        (start, end), own = segments[at], entries[owners[at]]
+        if own and start < own[-1].span[1]:
+            advice = "; if the clock was put back, give --timezone" * (axis.kind == "date" and axis.utc_offset is None)
+            raise ends[at][0].bad(f"overlaps the segment of {quote(owners[at])} in {own[-1].cell.place}{advice}")
+        own.append(_Entry(segments[at], figures[at], ends[at][0]))
+        if cake and start <= cake[-1][1]:
+            cake[-1][1] = max(cake[-1][1], end)
+        else:
+            cake.append([start, end])
+    if not cake:
+        raise ends[0][0].error("the table has no segment with a length")
+    agents = {name: _profile(own, cake[0][0], cake[-1][1], len(figures[0]) == 2) for name, own in entries.items()}
+    return Problem(agents, axis, DivideOptions(cake=[tuple(span) for span in cake]))
+
+
+def _profile(entries: Sequence[_Entry], first: Fraction, last: Fraction, sloped: bool) -> Agent:
+    points, rows = [first], Figures()
+    for (start, end), figures, cell in entries:
+        if sloped and None in figures:
+            raise cell.error("a slope takes numbers only; it cannot keep an agent out")
+        if start > points[-1]:
+            points.append(start)
+            rows.append([_ZERO, _ZERO])
+        points.append(end)
+        rows.append(figures)
+    if points[-1] < last:
+        points.append(last)
+        rows.append([_ZERO, _ZERO])
+    if not sloped:
+        return Steps(tuple(row[0] for row in rows), tuple(points))
+    # Where the density jumps, its breakpoint stands twice.
+    corners = dict.fromkeys((points[at + side], row[side] or _ZERO) for at, row in enumerate(rows) for side in (0, 1))
+    return Slopes(tuple(density for _, density in corners), tuple(point for point, _ in corners))

@@ -1,0 +1,200 @@
+"""The one place that weighs a table's possible readings: a row for each entry, for each agent, or for each segment.
+
+What the cells hold counts for more than what a title says. If nothing tells, the rows are segments, with a warning.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
+
+from envyfree._files.cells.figures import is_number
+from envyfree._files.cells.kinds import TIMES, Kind, look_like_cake
+from envyfree._files.cells.times import is_position
+from envyfree._files.sheets.grid import Cell
+from envyfree._files.tables import titles
+from envyfree._files.tables.entries import find_long
+from envyfree._files.tables.keys import Spans, find_spans, number_of
+from envyfree._files.tables.long import read_long
+from envyfree._files.tables.table import Table
+from envyfree._files.tables.totals import is_named_total
+from envyfree._files.tables.wide import read_wide
+from envyfree._storage.decoding import warn
+from envyfree.errors import InvalidInputError
+from envyfree.problem import Problem
+from envyfree.wire.numbers import rounded_text, to_fraction, to_text
+from envyfree.wire.text import count, printable, quote, shorten, some_of
+
+_CONTENT, _TITLE, _HINT = 4, 2, 1
+
+
+def read_table(table: Table) -> Problem:
+    _ignore(table)
+    rows, kinds = table.hints.rows, table.kinds()
+    spans = find_spans(table, kinds)
+    if rows in (None, "entries") and (long := find_long(table, kinds, spans)):
+        return _described(read_long(table, long), table, f"in {quote(table.header[long.agent].text)}")
+    if rows == "entries":
+        raise InvalidInputError("--rows entries needs a column of agents, their segments or labels, and one of values")
+    # A form's start and completion times are no segments.
+    if spans and not (rows == "agents" or (rows is None and _has_people_down(table, kinds, spans))):
+        return _described(read_wide(table, turned=False), table, "across")
+    _labels_first(table, kinds)
+    if (rows or _weigh(table)) == "segments":
+        return _described(read_wide(table, turned=False), table, "across")
+    _names_first(table)
+    table.turn()
+    return _described(read_wide(table, turned=True), table, "down the side")
+
+
+def _weigh(table: Table) -> str:
+    header, kinds = table.header, table.kinds()
+    side = [
+        at for at in range(len(kinds)) if not at or (kinds[at] is not Kind.FIGURE and Kind.FIGURE not in kinds[1:at])
+    ]
+    across = [
+        cell
+        for at, cell in enumerate(header)
+        if at not in side and kinds[at] in (Kind.FIGURE, Kind.EMPTY) and _is_data(cell)
+    ]
+    across = across or header[1:]
+    named = [at for at in side if titles.AGENT.fullmatch(header[at].text)]
+    # Beside a column of names, a column of times is when each of them answered.
+    down = [
+        [cell for cell in table.column(at) if _is_data(cell)] for at in named or side if kinds[at] is not Kind.EMPTY
+    ]
+    if (
+        len(down) > 1
+        and kinds[0] is Kind.MOMENT
+        and Kind.TEXT in (kinds[at] for at in side)
+        and look_like_cake(across, True)
+    ):
+        down = down[1:]
+    for foreign in (False, True):
+        cake_down = any(look_like_cake(column, foreign) for column in down)
+        cake_across = look_like_cake(across, foreign) or (_counts_evenly(across) and not cake_down)
+        if cake_down or cake_across or titles.LABEL.fullmatch(header[0].text):
+            break
+    for_agents = _CONTENT * cake_across + _TITLE * bool(named) + _TITLE * (Kind.CONTACT in kinds)
+    for_agents += _HINT * any(titles.WEIGHT.fullmatch(cell.text) for cell in header)
+    for_segments = _CONTENT * cake_down + _TITLE * bool(titles.LABEL.fullmatch(header[0].text) and not named)
+    for_segments += _HINT * any(titles.WEIGHT.fullmatch(cell.text) for cell in table.column(0))
+
+    advice = "say what the rows are with --rows segments or --rows agents"
+    if (cake_down and cake_across and not named) or (all(map(is_position, header[1:])) and for_agents <= for_segments):
+        raise across[0].bad(f"does not look like an agent's name; add a header of names, or {advice}")
+    if for_agents > for_segments:
+        return "agents"
+    if kinds[0] is Kind.FIGURE and _lacks_labels(header[0], [cell for cell in table.column(0) if _is_data(cell)]):
+        raise header[0].bad("may be an agent; add a first column of labels, or use --rows segments if this is one")
+    if for_agents == for_segments and kinds[0] is not Kind.FIGURE:
+        agents = some_of([quote(cell.text) for cell in across])
+        warn(f"nothing tells which way the table runs, so {agents} are the agents; if its rows are, use --rows agents")
+    return "segments"
+
+
+def _is_data(title: Cell) -> bool:
+    return not (is_named_total(title) or titles.WEIGHT.fullmatch(title.text))
+
+
+def _has_people_down(table: Table, kinds: Sequence[Kind], spans: Spans) -> bool:
+    figures = [cell for at, cell in enumerate(table.header) if kinds[at] is Kind.FIGURE and at > max(spans.columns)]
+    return Kind.TEXT in kinds and look_like_cake([cell for cell in figures if _is_data(cell)], foreign=False)
+
+
+def _counts_evenly(cells: Sequence[Cell]) -> bool:
+    figures = [number_of(cell) or Fraction(0) for cell in cells if is_number(cell)]
+    steps = {after - before for before, after in pairwise(figures)}
+    return len(figures) == len(cells) > 2 and len(steps) == 1 and min(steps) > 0
+
+
+def _lacks_labels(title: Cell, cells: Sequence[Cell]) -> bool:
+    """Numbers can be labels, if they count evenly or their title says so."""
+    titled = titles.LABEL.fullmatch(title.text) or titles.ROW_NUMBER.fullmatch(title.text)
+    return not titled and all(map(is_number, cells)) and not _counts_evenly(cells)
+
+
+def _labels_first(table: Table, kinds: Sequence[Kind]) -> None:
+    """If the first column holds figures, a lone column of text elsewhere has the labels, if it looks the part."""
+    texts = [
+        at
+        for at, kind in enumerate(kinds)
+        if kind in (Kind.TEXT, *TIMES) and all(cell.text for cell in table.column(at))
+    ]
+    texts = [at for at in texts if not titles.NOTES.fullmatch(table.header[at].text)]
+    if len(texts) != 1 or kinds[0] is not Kind.FIGURE:
+        return
+    (at,), first = texts, table.header[0]
+    titled = any(word.fullmatch(table.header[at].text) for word in (titles.LABEL, titles.AGENT)) or kinds[at] in TIMES
+    if (
+        titled
+        and not (titles.LABEL.fullmatch(first.text) or titles.ROW_NUMBER.fullmatch(first.text))
+        and (at > 1 or not _counts_evenly(table.column(0)))
+    ):
+        table.header, *table.body = ([row[at], *row[:at], *row[at + 1 :]] for row in (table.header, *table.body))
+
+
+def _names_first(table: Table) -> None:
+    """For a row per agent: put her name first, and leave out whatever else is no figure."""
+    kinds, header = table.kinds(), table.header
+    named = [at for at, cell in enumerate(header) if titles.AGENT.fullmatch(cell.text) and kinds[at] is not Kind.EMPTY]
+    is_unique = [len({cell.text for cell in table.column(at)}) == len(table.body) for at in range(len(kinds))]
+    texts = [
+        at for kind in (Kind.TEXT, Kind.CONTACT) for at in range(len(kinds)) if kinds[at] is kind and is_unique[at]
+    ]
+    parts = [at for at in named if "name" in header[at].text.lower()]
+    names = parts if len(parts) == 2 else ([at for at in named if is_unique[at]] or named or texts[:1] or [0])[:1]
+    if table.hints.rows and not named and kinds[0] not in (Kind.FIGURE, Kind.MOMENT):
+        names = [0]
+    dropped = set(names)
+    for at, (title, kind) in enumerate(zip(header, kinds, strict=True)):
+        if at in names or table.hints.keeps(title.text) or is_named_total(title):
+            continue
+        is_aside = kind is Kind.TEXT and not look_like_cake([title], foreign=False) and Kind.FIGURE in kinds
+        if (
+            kind in (Kind.CONTACT, *TIMES)
+            or is_aside
+            or titles.NOTES.fullmatch(title.text)
+            or titles.AGENT.fullmatch(title.text)
+        ):
+            table.leave_out(title, "addresses" if kind is Kind.CONTACT else "timestamps" if kind in TIMES else "notes")
+            dropped.add(at)
+        elif at < names[0] and titles.ROW_NUMBER.fullmatch(title.text):
+            table.leave_out(title, "row numbers")
+            dropped.add(at)
+    for row in (header, *table.body):
+        row.insert(0, row[names[0]]._replace(text=" ".join(row[at].text for at in names).strip()))
+    table.drop_columns({at + 1 for at in dropped})
+
+
+def _ignore(table: Table) -> None:
+    for name in table.hints.ignore:
+        columns = [at for at, cell in enumerate(table.header) if cell.text.casefold() == name.casefold()]
+        rows = [row for row in table.body if row[0].text.casefold() != name.casefold()]
+        if not columns and len(rows) == len(table.body):
+            raise InvalidInputError(f"--ignore names {quote(name)}, which is the title of no column and no row")
+        table.body = table.body if columns else rows
+        table.drop_columns(columns)
+        table.left_out.append(quote(name))
+    if not table.body or len(table.header) < 2:
+        raise InvalidInputError("the table needs at least one row and two columns")
+
+
+def _described(problem: Problem, table: Table, where: str) -> Problem:
+    axis, cake = problem.axis, problem.options.get("cake")
+    if axis.labels:
+        parts = f"{count(len(axis.labels), 'equal cell')}, {quote(axis.labels[0])} to {quote(axis.labels[-1])}"
+    else:
+        ends = [
+            to_fraction(to_text(end, "cake"), "cake") for span in cake or () if isinstance(span, tuple) for end in span
+        ]
+        parts = f"{axis.span_text(ends[0], ends[-1])}" + f" with {count(len(ends) // 2 - 1, 'gap')}" * (len(ends) > 2)
+    names = some_of([shorten(name, 24) for name in problem])
+    line = f"{count(len(problem), 'agent')} {where} ({names}); the cake is {parts}"
+    if isinstance(weights := problem.options.get("weights"), dict):
+        line += f"; weights {some_of([rounded_text(weight) for weight in weights.values()])}"
+    if table.left_out:
+        line += f"; left out {some_of(table.left_out)}"
+    if table.hints.timezone and axis.kind != "date":
+        warn("--timezone changes nothing, as the table has no dates that place its rows")
+    return replace(problem, reading=printable(f"Read {line}."), burden_warning=table.answers.burden_warning)

@@ -1,0 +1,132 @@
+"""Totals rows and columns, which are neither segments nor agents."""
+
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import TypeVar
+
+from envyfree._files.cells.figures import is_number, read_number, readings
+from envyfree._files.cells.kinds import TIMES, text_kind
+from envyfree._files.sheets.grid import Cell
+from envyfree._files.tables.layout import position_columns
+from envyfree._files.tables.table import Table
+from envyfree._storage.decoding import warn
+from envyfree.errors import InvalidInputError
+from envyfree.wire.text import quote
+
+_WORDS = "total|totals|totale|totaal|totalt|totaux|sum|sums|summe|summa|suma|somme|soma|gesamt|insgesamt|razem|celkem"
+_WORDS += "|итого|всего|сумма|合計|合计|总计|σ|∑|average|overall|count|counts|votes|anzahl|stimmen"
+_SCOPES = r"(?:grand|sub|row|column|week|weekly|day|daily|all)[ -]?"
+_NAMED = re.compile(rf"\W*(?:{_SCOPES})?(?:{_WORDS})\W*(?:\(.*\)\W*)?", re.IGNORECASE)
+_Line = TypeVar("_Line")
+_ZERO = Fraction(0)
+_WEEKDAY = re.compile(r"mon|tue|wed|thu|fri|sat|sun|(?:mon|tues|wednes|thurs|fri|satur|sun)day", re.IGNORECASE)
+_MENTIONED = re.compile(r"\b(?:sub)?totals?\b", re.IGNORECASE)
+
+
+class Totals:
+    """Takes them out of a wide table. Rows that are named as totals go first, so that no other step sees them."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._choice = table, table.hints.totals
+        spans = position_columns(table.header)
+        leading = range(1 + (max(spans[0] + spans[1]) if spans and spans[0][0] < 3 else 0))
+        self._rows = [(row[at], row) for row in table.body for at in leading if self._is_named(row[at])]
+        self._columns: list[int] = []
+        dropped = {id(row) for _, row in self._rows}
+        table.body = [row for row in table.body if id(row) not in dropped]
+        table.left_out += [f"{quote(title.text)} (totals)" for title, _ in self._rows]
+        self._require(table.body)
+
+    def without_named(self, columns: list[int]) -> list[int]:
+        self._columns = [at for at in columns if self._is_named(self._table.header[at])]
+        self._table.left_out += [f"{quote(self._table.header[at].text)} (totals)" for at in self._columns]
+        return self._require([at for at in columns if at not in self._columns])
+
+    def drop_unnamed_rows(self, keys: Sequence[int], columns: Sequence[int], has_spans: bool) -> None:
+        body = self._table.body
+        for at in _suspects([row[keys[-1]] for row in body]):
+            title = body[at][keys[-1]]
+            if not (has_spans and all(body[at][key].text for key in keys)) and text_kind(title.text) not in TIMES:
+                lines = [self._figures(row[column] for column in columns) for row in body]
+                if is_total(title, lines[at], lines[:at] + lines[at + 1 :], self._choice):
+                    self._table.left_out.append(f"row {title.row} (totals)")
+                    del body[at]
+        self._require(body)
+
+    def without_unnamed(self, columns: list[int]) -> list[int]:
+        lines = [self._figures(self._table.column(at)) for at in columns]
+        for at in _suspects([self._table.header[column] for column in columns]):
+            if is_total(
+                title := self._table.header[columns[at]], lines[at], lines[:at] + lines[at + 1 :], self._choice
+            ):
+                self._table.left_out.append(f"{quote(title.text)} (totals)")
+                del columns[at], lines[at]
+        return self._require(columns)
+
+    def check_named(self, columns: Sequence[int]) -> None:
+        table, mark = self._table, self._table.answers.mark
+        if self._choice is None and not table.answers.in_words:  # A poll counts its answers in its own way.
+            for title, row in self._rows[-1:]:  # Subtotals come before it, and add up only some of the rows.
+                warn_unless_sums(
+                    title, [row[at] for at in columns], (self._figures(table.column(at)) for at in columns), mark
+                )
+            for at in self._columns:
+                lines = (self._figures(row[column] for column in columns) for row in table.body)
+                warn_unless_sums(table.header[at], table.column(at), lines, mark)
+
+    def _is_named(self, cell: Cell) -> bool:
+        return self._choice != "keep" and is_named_total(cell) and not self._table.hints.keeps(cell.text)
+
+    def _figures(self, cells: Iterable[Cell]) -> list[Fraction]:
+        """Whatever is no number counts for nothing here, and is refused when it is read."""
+        mark = self._table.answers.mark
+        return [read_number(cell, mark) if is_number(cell) else _ZERO for cell in cells]
+
+    @staticmethod
+    def _require(lines: list[_Line]) -> list[_Line]:
+        if not lines:
+            raise InvalidInputError("the table has no figures besides its totals; --totals keep reads those as data")
+        return lines
+
+
+def _suspects(titles: Sequence[Cell]) -> list[int]:
+    """Totals stand first or last, unless their name gives them away."""
+    # Among three lines, the first is the sum of the others by chance more often than by design.
+    ends = [len(titles) - 1, *[0] * (len(titles) > 3 or not titles[0].text)] if titles else []
+    return sorted({*ends, *(at for at, title in enumerate(titles) if mentions_total(title))}, reverse=True)
+
+
+def is_named_total(cell: Cell) -> bool:
+    return bool(_NAMED.fullmatch(cell.text))
+
+
+def mentions_total(cell: Cell) -> bool:
+    return bool(_MENTIONED.search(cell.text))
+
+
+def sums_up(line: Sequence[Fraction], others: Sequence[Sequence[Fraction]]) -> bool:
+    """Whether `line` is the sum of the others, and there are enough figures for that to be no accident."""
+    if sum(map(any, others)) < 2 or sum(map(bool, line)) < 2 or set(line) <= {0, 1}:
+        return False
+    return all(figure == sum(other[at] for other in others) for at, figure in enumerate(line))
+
+
+def warn_unless_sums(title: Cell, cells: Sequence[Cell], lines: Iterable[Sequence[Fraction]], mark: str) -> None:
+    """Soma and Total are names too. Sums that were rounded or never computed pass without a word."""
+    for cell, line in zip(cells, lines, strict=True):
+        stated = read_number(cell, mark) if mark in readings(cell.text) else None
+        if stated is not None and abs(stated - sum(line)) > stated / 50:
+            warn(f"{title.place}: {quote(title.text)} was left out as a total, but is no sum; --totals keep reads it")
+            return
+
+
+def is_total(title: Cell, line: Sequence[Fraction], others: Sequence[Sequence[Fraction]], choice: str | None) -> bool:
+    """For a line that is not plainly named a total."""
+    adds_up = sums_up(line, others)
+    if choice == "keep" or _WEEKDAY.fullmatch(title.text) or not (adds_up or mentions_total(title)):
+        return False
+    if choice == "drop" or (adds_up and (not title.text or mentions_total(title))):
+        return True
+    why = "is the sum of the others" if adds_up else "is named like a total, but is not the sum of the others"
+    raise title.bad(f"{why}; use --totals drop if it is a total, or --totals keep if not")

@@ -1,0 +1,123 @@
+"""A table with a row for each part of the cake and a column for each agent."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from envyfree._files.cells.figures import decimal_mark, read_number
+from envyfree._files.cells.kinds import TIMES, Kind
+from envyfree._files.cells.segments import read_segments
+from envyfree._files.sheets.grid import Cell
+from envyfree._files.tables import titles
+from envyfree._files.tables.building import from_labels, from_segments, warn_of_empty_cells
+from envyfree._files.tables.durations import holds_durations, until_durations
+from envyfree._files.tables.keys import find_spans, joined
+from envyfree._files.tables.table import Table
+from envyfree._files.tables.totals import Totals
+from envyfree.problem import Problem
+
+
+def read_wide(table: Table, turned: bool) -> Problem:
+    """A table that was `turned` has its labels in the first column, and agents in all others."""
+    totals, weight_row = Totals(table), _take_weight_row(table)
+    kinds = table.kinds()
+    spans = find_spans(table, kinds)
+    keys = spans.columns if spans else [0] if turned else _label_columns(table, kinds)
+    columns = [at for at in range(len(kinds)) if at not in keys and (turned or _is_agent(table, at, kinds[at], keys))]
+    columns = totals.without_named(columns)
+    numeric = columns + keys if spans else columns
+    rows = [*table.body, *filter(None, [weight_row])]
+    mark = table.hints.decimal or decimal_mark((row[at] for row in rows for at in numeric), table.delimiter)
+    table.answers.expect([row[at] for row in table.body for at in columns], mark)
+    totals.drop_unnamed_rows(keys, columns, bool(spans))
+    table.refuse_uncomputed([*keys, *columns])
+
+    ends = spans.cells(table) if spans else []
+    segments, axis = read_segments(ends, mark, table.hints) if spans else ([], None)
+    durations = [at for at in columns if not turned and holds_durations(table, at, segments, axis, spans)]
+    for at in durations:
+        table.leave_out(table.header[at], "durations")
+    columns = totals.without_unnamed([at for at in columns if at not in durations])
+    cells = [[row[at] for at in columns] for row in table.body]
+    figures = [list(map(table.answers.read, row)) for row in cells]
+    totals.check_named(columns)
+    names = _names([table.header[at] for at in columns])
+    warn_of_empty_cells([cell for row in cells for cell in row])
+
+    if axis:
+        problem = from_segments(names, segments, figures, [start for start, _ in ends], axis)
+    elif durations and (lasting := until_durations(table, joined(table, keys), durations[0])):
+        problem = from_segments(names, lasting[0], figures, joined(table, keys), lasting[1])
+    else:
+        problem = from_labels(table, names, joined(table, keys), figures)
+    return with_weights(
+        problem, {name: weight_row[at] for name, at in zip(names, columns, strict=True)} if weight_row else {}, mark
+    )
+
+
+def with_weights(problem: Problem, cells: dict[str, Cell], mark: str) -> Problem:
+    weights = {name: read_number(cell, mark) for name, cell in cells.items()}
+    for name, weight in weights.items():
+        if weight <= 0:
+            raise cells[name].bad("is a weight, and must be positive")
+    if not weights:
+        return problem
+    as_cells = problem.as_cells and with_weights(problem.as_cells, cells, mark)
+    return replace(problem, options={**problem.options, "weights": weights}, as_cells=as_cells)
+
+
+def _take_weight_row(table: Table) -> list[Cell] | None:
+    found = [row for row in table.body if titles.WEIGHT.fullmatch(row[0].text) and not table.hints.keeps(row[0].text)]
+    if len(found) > 1:
+        raise found[1][0].bad(f"gives weights, as {found[0][0].place} does; use --ignore or --keep for one")
+    table.body = [row for row in table.body if not (found and row is found[0])]
+    return found[0] if found else None
+
+
+def _label_columns(table: Table, kinds: Sequence[Kind]) -> list[int]:
+    """The first column, and any text or times that follow it."""
+    keys = [0]
+    while keys[-1] + 2 < len(kinds) and kinds[following := keys[-1] + 1] in (Kind.TEXT, *TIMES):
+        if titles.NOTES.fullmatch(title := table.header[following].text) or titles.DURATION.fullmatch(title):
+            break
+        if (
+            kinds[following] is Kind.TEXT
+            and table.answers.any_in_words(table.column(following + 1))
+            and not titles.LABEL.fullmatch(title)
+        ):
+            break  # Beside a poll's answers, these may be answers in words that we do not know.
+        keys.append(following)
+    # Row numbers or a weekday add nothing to a date, and would hide it.
+    dates = [at for at in keys if kinds[at] in (Kind.DATE, Kind.MOMENT)]
+    spare = [at for at in keys if kinds[at] is Kind.FIGURE or (dates and kinds[at] is Kind.WEEKDAY)]
+    if len(spare) < len(keys) and (dates or titles.ROW_NUMBER.fullmatch(table.header[0].text)):
+        return [at for at in keys if at not in spare]
+    return keys
+
+
+def _is_agent(table: Table, at: int, kind: Kind, keys: Sequence[int]) -> bool:
+    title, what = table.header[at], None
+    if table.hints.keeps(title.text) or titles.DURATION.fullmatch(title.text):
+        return True
+    if (
+        titles.NOTES.fullmatch(title.text)
+        or kind is Kind.CONTACT
+        or (kind is Kind.TEXT and (at < max(keys) or titles.LABEL.fullmatch(title.text)))
+    ):
+        what = "notes"
+    elif kind in TIMES:
+        what = "times"
+    elif at < min(keys) and (titles.ROW_NUMBER.fullmatch(title.text) or titles.LABEL.fullmatch(title.text)):
+        what = "row numbers"
+    if what:
+        table.leave_out(title, what)
+    return not what
+
+
+def _names(titles: Sequence[Cell]) -> list[str]:
+    seen: dict[str, Cell] = {}
+    for title in titles:
+        if not title.text:
+            raise title.error("an agent's name is missing")
+        if (first := seen.setdefault(title.text, title)) is not title:
+            raise title.bad(f"is a duplicate of the name in {first.place}")
+    return list(seen)
