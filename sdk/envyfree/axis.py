@@ -3,7 +3,7 @@
 import math
 import re
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta, timezone
 from fractions import Fraction
 from itertools import pairwise
@@ -41,6 +41,8 @@ class Axis:
     """Of the clock that dates count on."""
     clock_changes: tuple[tuple[Fraction, timedelta], ...] = ()
     """Ascending positions, each with the local offset from there on."""
+    zone: str | None = field(default=None, compare=False)
+    """The name of the time zone, if the caller gave one. It is not saved."""
 
     @property
     def timed(self) -> bool:
@@ -70,12 +72,17 @@ class Axis:
             label, part = self.labels[cell], cells - cell
             return label if not part else f"end of {label}" if part == 1 else f"{label} {float(part) * 100:.4g}%"
         seconds = round(position)
-        moment, precision = self._moment(seconds * 10**6), "seconds" if seconds % 60 else "minutes"
+        return self.time_text(seconds, "seconds" if seconds % 60 else "minutes", end)
+
+    def time_text(self, seconds: int, precision: Literal["minutes", "seconds"], end: bool) -> str:
+        moment = self._moment(seconds * 10**6)
         if self.kind == "date":
             return moment.isoformat(" ", precision)
         if self.kind == "week":
             return f"{WEEKDAYS[seconds // DAY % 7]} {moment.time().isoformat(precision)}"
-        return "24:00" if end and seconds == DAY else moment.time().isoformat(precision)
+        return (
+            "24:00" + ":00" * (precision == "seconds") if end and seconds == DAY else moment.time().isoformat(precision)
+        )
 
     def span_text(self, start: Fraction, end: Fraction) -> str:
         """An interval for reading. Whole cells go by their labels."""

@@ -3,24 +3,27 @@
 import warnings
 from dataclasses import dataclass
 from datetime import timedelta
-from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from envyfree._files.choosing import for_result, for_snap
 from envyfree._files.loading import as_agents
 from envyfree._messages import responses
 from envyfree._messages.record import Record
 from envyfree._messages.saving import division_to_wire
-from envyfree._report import explain
+from envyfree._report.files import calendar, frame, spreadsheet, workbook
+from envyfree._report.files.endings import check_ending, despite_ending
+from envyfree._report.words import explain
 from envyfree._storage import proto_json
+from envyfree._storage.writing import same_file, write_whole
 from envyfree._verify import verifier
 from envyfree._verify.terms import Given
 from envyfree.axis import axis_to_wire
-from envyfree.errors import EnvyFreeWarning, MissingExtraError
+from envyfree.errors import EnvyFreeWarning, InvalidInputError, MissingExtraError
 from envyfree.problem import Agents, Cake, Labelled, Weights
 from envyfree.security import FilePath
 from envyfree.v1.division_service_pb2 import DivideResponse
 from envyfree.wire.numbers import Number, invalid
+from envyfree.wire.text import quote, some_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,16 +70,31 @@ class Division(Record):
             raise invalid("axis", None, "has labels or offsets that its kind does not use")
         return division
 
+    def save(self, path: FilePath, *, agent: str | None = None) -> None:
+        """Write .ics, .xlsx, .csv, .html, .svg or .json, by the ending. The first three can be for one `agent`."""
+        self._write(path, self._render(check_ending(path, agent is not None), agent))
+
     def save_csv(self, path: FilePath) -> None:
         """A row per interval, safe to open in a spreadsheet."""
-        from envyfree._report.spreadsheet import schedule_csv
-
-        Path(path).write_text(schedule_csv(self), encoding="utf-8-sig", newline="")
+        self._write(path, self._render(despite_ending(path, ".csv"), None))
 
     def save_report(self, path: FilePath) -> None:
         """A self-contained page, or the picture alone if `path` ends in .svg."""
-        text = self.to_svg() if Path(path).suffix.lower() == ".svg" else self.to_html()
-        Path(path).write_text(text, encoding="utf-8")
+        self._write(path, self._render(despite_ending(path, ".html", ".svg"), None))
+
+    def to_ics(self, agent: str | None = None, *, title: str | None = None) -> bytes:
+        """A calendar, for everyone or for one agent. Each event is called by its agent's name, after any `title`."""
+        return calendar.schedule_ics(self, self._known(agent), title)
+
+    def to_xlsx(self, agent: str | None = None) -> bytes:
+        return workbook.schedule_xlsx(self, self._known(agent))
+
+    def to_csv(self, agent: str | None = None) -> str:
+        return spreadsheet.schedule_csv(self, self._known(agent))
+
+    def to_frame(self) -> Any:
+        """The schedule as a pandas DataFrame, with the columns agent, start and end."""
+        return frame.schedule_frame(self)
 
     def to_svg(self) -> str:
         from envyfree._report.page import render_picture
@@ -87,6 +105,23 @@ class Division(Record):
         from envyfree._report.page import render_page
 
         return render_page(self)
+
+    def _known(self, agent: str | None) -> str | None:
+        if agent is not None and agent not in self.shares:
+            raise invalid("agent", None, f"is {quote(agent)}, who has no share; there are {some_of(list(self.shares))}")
+        return agent
+
+    def _render(self, ending: str, agent: str | None) -> bytes:
+        if ending in (".ics", ".xlsx"):
+            return self.to_ics(agent) if ending == ".ics" else self.to_xlsx(agent)
+        if ending == ".csv":
+            return self.to_csv(agent).encode("utf-8-sig")
+        return {".html": self.to_html, ".svg": self.to_svg, ".json": self.to_json}[ending]().encode()
+
+    def _write(self, path: FilePath, data: bytes) -> None:
+        if self.source and same_file(path, self.source):
+            raise InvalidInputError(f"saving to {path} would overwrite the input file")
+        write_whole(path, data)
 
     def _repr_svg_(self) -> str | None:
         try:

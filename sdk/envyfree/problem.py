@@ -63,6 +63,8 @@ class Problem(Mapping[str, Agent]):
     """If a column of labels was read as times: the same table as equal cells, in which a bare `snap` counts."""
     burden_warning: str = ""
     """What its owner should know if the table is divided as a burden."""
+    path: str | None = None
+    """The file that it was read from, which no output may overwrite."""
 
     def __getitem__(self, name: str) -> Agent:
         return self.agents[name]

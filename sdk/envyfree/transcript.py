@@ -1,13 +1,12 @@
 """The answers that a broken run had collected."""
 
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal, Self
 
 from google.protobuf import json_format
 
 from envyfree._storage import proto_json
+from envyfree._storage.writing import write_whole
 from envyfree.security import FilePath
 from envyfree.v1 import oracle_service_pb2 as wire
 from envyfree.wire.queries import query_parts
@@ -50,16 +49,7 @@ class Transcript:
 
     def save(self, path: FilePath) -> None:
         """The file is readable by its owner only. An earlier one is replaced whole, so a failed write spoils none."""
-        target, text = Path(path), self.to_json() + "\n"
-        if target.exists() and not target.is_file():  # A pipe or a device must stay what it is.
-            target.write_text(text, encoding="utf-8")
-            return
-        target = target.resolve()
-        with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-            draft = Path(folder, target.name)
-            draft.touch(mode=0o600)
-            draft.write_text(text, encoding="utf-8")
-            draft.replace(target)
+        write_whole(path, (self.to_json() + "\n").encode(), private=True)
 
     @classmethod
     def load(cls, path: FilePath) -> Self:

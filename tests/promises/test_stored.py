@@ -31,7 +31,18 @@ def leaves(data, path=()):
 def test_a_result_opens_with_nothing_lost_and_verifies(path):
     division = envyfree.Division.from_json(path.read_text())
     division.verify(envyfree.load(source_of(path)))
-    assert not set(leaves(json.loads(path.read_text()))) - set(leaves(json.loads(division.to_json())))
+    changed = set(leaves(json.loads(path.read_text()))) - set(leaves(json.loads(division.to_json())))
+    assert [place for place, _ in changed] == [("certificate", "maxEnvy")] * ("weighted_snapped" in path.name)
+
+
+def test_the_envy_of_a_weighted_result_is_migrated_to_the_figure_that_no_scale_changes():
+    certificate = envyfree.Division.from_json((STORED / "weighted_snapped.result.json").read_text()).certificate
+    values, weights = certificate.values, certificate.weights
+    assert certificate.max_envy == max(
+        (row[other] * weights[name] / weights[other] - row[name]) / certificate.totals[name]
+        for name, row in values.items()
+        for other in row
+    )
 
 
 @pytest.mark.parametrize("path", sorted({source_of(result) for result in RESULTS}), ids=lambda path: path.name)

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+import envyfree
 from tests.support.release import environment
 from tests.support.servers import ROOT
 
@@ -32,6 +33,18 @@ with envyfree.connect(sys.argv[1]) as client:
     except envyfree.InvalidInputError as error:
         print(error.field)
 """
+
+
+def test_a_released_server_cannot_pass_off_a_good_as_a_burden(released, serve):
+    client, agents = serve(environment=environment(released)).connect(), {"a": [1, 2], "b": [2, 1]}
+    for options in ({"burden": True}, {"snap": "cell"}):
+        with pytest.raises(envyfree.VerificationError, match="older than this client"):
+            client.divide(agents, **options)
+    with pytest.raises(envyfree.VerificationError, match="older than this client"):
+        client.verify(agents, {"a": [(0, 0.5)], "b": [(0.5, 1)]}, burden=True)
+    for request, options in ((agents, {"method": "connected"}), ({"a": [None, 1], "b": [1, 1]}, {})):
+        with pytest.raises(envyfree.InvalidInputError):
+            client.divide(request, **options)
 
 
 def test_buf_finds_no_breaking_change(released):

@@ -20,6 +20,7 @@ from envyfree_protocol.problem import Found, Problem
 from envyfree_protocol.run import Run
 
 _ROUNDS_BEFORE_HALVING = 16
+_RIVALS = (3, 5, 8)  # Asking about the likeliest rivals first refutes most models for fewer queries.
 
 
 def divide(problem: Problem, run: Run) -> Found:
@@ -51,7 +52,8 @@ def _fit_and_check(problem: Problem, run: Run) -> list[Piece]:
         owners, knives = _cut(problem, run, fit.profiles(), Search(run.ledger.poll, for_margin=True), knives)
         knives = _shortened(problem, fit, owners, knives, allowed / 4)
         shares = _shares(problem, owners, knives)
-        passed = fit.envy_of_closest_rivals(shares, 2) <= allowed and fit.answered_envy(shares) <= allowed
+        passed = all(fit.envy_of_closest_rivals(shares, rivals) <= allowed for rivals in _RIVALS)
+        passed = passed and fit.answered_envy(shares) <= allowed
         run.emit(events.Fit(round_, passed))
         if passed:
             return shares

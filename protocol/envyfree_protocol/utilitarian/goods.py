@@ -14,7 +14,8 @@ from envyfree_protocol.problem import Problem
 
 class Goods:
     def __init__(self, problem: Problem, profiles: Sequence[Steps], poll: Callable[[], None]) -> None:
-        self._cells = cells = refine(problem.cake, [profile.points for profile in profiles])
+        edges = {point for piece in problem.cannot for span in piece for point in span}
+        self._cells = cells = refine(problem.cake, [*(profile.points for profile in profiles), sorted(edges)])
         if problem.largest_program and (size := len(profiles) ** 2 * len(cells)) > problem.largest_program:
             raise TooLarge(size)
         values = segment_values(profiles, cells, poll)

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, Generic, TypeVar, cast
 
 import grpc
@@ -72,8 +73,8 @@ class DivideCall(ClientCall[DivideOptions]):
     def __init__(
         self, agents: Agents | FilePath | Labelled, options: DivideOptions, token: str | None, timeout: float
     ) -> None:
-        super().__init__(agents, options, token, timeout)
-        self.agents, self.options["snap"] = for_snap(self.agents, self.options.get("snap"))
+        agents, snap = for_snap(as_agents(agents), options.get("snap"))
+        super().__init__(agents, {**options, "snap": snap}, token, timeout)
         if isinstance(self.agents, Problem) and self.agents.burden_warning and self.options.get("burden"):
             warn(self.agents.burden_warning)
         self._axis = axis = self.agents.axis if isinstance(self.agents, Problem) else NUMBERS
@@ -142,12 +143,19 @@ class DivideCall(ClientCall[DivideOptions]):
         transcript = self._transcript() if response.residue else None
         fields = responses.division_fields(response)
         asked = Terms.of(self.request, self._axis)
-        division = Division(**fields, events=tuple(self._events), profiles=profiles, transcript=transcript, asked=asked)
+        division = Division(
+            **fields,
+            events=tuple(self._events),
+            profiles=profiles,
+            transcript=transcript,
+            asked=asked,
+            source=self.agents.path if isinstance(self.agents, Problem) else None,
+        )
         if list(division.shares) != list(self.agents):
             raise VerificationError("the result is not for the agents that were asked for", field="agents")
         asked.hold(division.cake, division.axis, division.certificate, bool(division.stop_reason))
         warn_of_surprises(division, self.request)
-        return division
+        return replace(division, axis=self._axis) if self._axis.zone else division
 
     @contextmanager
     def typed_errors(self) -> Iterator[None]:

@@ -3,6 +3,7 @@
 from datetime import date, time, timedelta
 from typing import Any
 
+from envyfree._files.cells.figures import is_number
 from envyfree._files.cells.words import Answers
 from envyfree._files.hints import Hints
 from envyfree._files.sheets.grid import Cell
@@ -94,8 +95,8 @@ def _is_numbered(frame: Any) -> bool:
 
 
 def _has_labels(column: list[Any]) -> bool:
-    answers = Answers()
-    return not any(answers.is_figure(Cell(_text(value), 0, 0)) for value in column)
+    answers, cells = Answers(), [Cell(_text(value), 0, 0) for value in column if value is not None]
+    return not any(map(is_number, cells)) and not all(map(answers.is_figure, cells))
 
 
 def _is_number(value: object) -> bool:

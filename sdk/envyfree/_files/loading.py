@@ -4,6 +4,7 @@ import gc
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -47,14 +48,16 @@ def load(
     data = read_bytes(path)
     text = None if is_workbook(data) else decode(data, encoding)
     if text is not None and (Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")):
-        return read_request(text)
+        return replace(read_request(text), path=os.path.abspath(path))
 
     ignore, keep = ([names] if isinstance(names, str) else names or () for names in (ignore, keep))
     hints, answers = Hints(rows, decimal, date_order, end_dates, totals, timezone, words, ignore, keep), Answers(words)
     with _collector_paused():
         grid = from_workbook(data, sheet) if text is None else from_text(text)
         header, *body = find_table(grid.rows, answers)
-        return read_table(Table(header, body, grid.delimiter, hints, answers))
+        problem = read_table(Table(header, body, grid.delimiter, hints, answers))
+    as_cells = problem.as_cells and replace(problem.as_cells, path=os.path.abspath(path))
+    return replace(problem, as_cells=as_cells, path=os.path.abspath(path))
 
 
 @contextmanager

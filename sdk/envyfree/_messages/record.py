@@ -41,6 +41,8 @@ class Record:
     """The terms of the request, for a result fresh from `divide`."""
     captions: tuple[Caption, ...] = field(default=(), compare=False)
     """For a result read from JSON, the texts that stood beside its positions."""
+    source: str | None = field(default=None, compare=False)
+    """The file that the problem came from."""
 
     def in_order(self) -> list[tuple[str, Interval]]:
         """Every interval with its owner, from left to right."""

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from gmpy2 import mpq
 
 from envyfree._verify.curves import Curve
 from envyfree.axis import DAY, Axis
+from envyfree.wire.numbers import as_fraction
 from envyfree.wire.profiles import Span
 from envyfree.wire.text import printable, shorten
 
@@ -57,25 +57,28 @@ def outline(curve: Curve, scale: Scale, height: float) -> str:
     )
 
 
-def ticks(axis: Axis, scale: Scale) -> list[Tick]:
-    """As many of the natural ticks as fit without touching."""
-    kept, free_from = [], -100.0
+def ticks(axis: Axis, scale: Scale, pixels: float | None = None) -> list[Tick]:
+    """As many of the natural ticks as fit without touching. Drawn on so many `pixels`, none may reach past the ends."""
+    letter, margin = (_LETTER * scale.width / pixels, 0) if pixels else (_LETTER, 45)
+    kept, free_from = [], 0.0 if pixels else -100.0
     for position, text, anchor in _natural_ticks(axis, scale):
         x, text = scale.x(position), shorten(printable(text), 22)
-        left = x - (len(text) * _LETTER / 2 if anchor == "middle" else 0)
-        if left >= free_from and left + len(text) * _LETTER < scale.width + 45:
+        width = sum(1 + (ord(char) > 0x2E80) for char in text) * letter
+        anchor = "start" if pixels and x < width / 2 else anchor
+        left = x - (width / 2 if anchor == "middle" else 0)
+        if left >= free_from and left + width < scale.width + margin:
             kept.append(Tick(x, text, anchor))
-            free_from = left + len(text) * _LETTER + 6
+            free_from = left + width + letter
     return kept
 
 
 def _natural_ticks(axis: Axis, scale: Scale) -> Iterator[tuple[mpq, str, str]]:
     def text(position: mpq) -> str:
-        exact = Fraction(int(position.numerator), int(position.denominator))
+        exact = as_fraction(position)
         if axis.kind != "date":
             return axis.text(exact, end=position == scale.cake[-1][1])
         moment = axis.value(exact)
-        return f"{moment:%d %b %H:%M}" if position % DAY else f"{moment:%d %b %Y}"
+        return f"{moment:%d %b %H:%M}" if (exact + axis.ahead(exact)) % DAY else f"{moment:%d %b}"
 
     if axis.kind == "label":
         for cell, label in enumerate(axis.labels):
@@ -92,4 +95,5 @@ def _natural_ticks(axis: Axis, scale: Scale) -> Iterator[tuple[mpq, str, str]]:
     step = next(step for step in steps if step >= rough)
     for left, right in scale.cake:
         for multiple in range(-(-left // step), right // step + 1):
-            yield step * multiple, text(step * multiple), "middle"
+            local = step * multiple - mpq(axis.ahead(as_fraction(step * multiple)))
+            yield local, text(local), "middle"

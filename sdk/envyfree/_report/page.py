@@ -2,12 +2,17 @@
 
 import functools
 import zlib
+from fractions import Fraction
+from operator import itemgetter
 from typing import Any
 
 from envyfree._extras import extra
 from envyfree._messages.record import Record
-from envyfree._report import explain, geometry, wording
-from envyfree._verify.curves import Curve, exact_spans, read_curves
+from envyfree._report import geometry
+from envyfree._report.words import explain, wording
+from envyfree._report.words.amounts import Amounts, length, percent
+from envyfree._report.words.positions import Positions
+from envyfree._verify.curves import Curve, exact_spans
 from envyfree.wire.text import printable, shorten
 
 with extra("reports", "a report"):
@@ -26,7 +31,7 @@ _COLOURS = [
 ]
 _HATCH_ANGLES = [None, 45, 135, 0, 90]
 _PLOT_WIDTH = 760
-_LONGEST_OUTLINE = 2000
+_LONGEST_LIST = 2000
 
 
 @functools.cache
@@ -42,48 +47,64 @@ def _templates() -> jinja2.Environment:
 
 
 def render_picture(division: Record) -> str:
-    return _templates().get_template("picture.svg").render(_picture(division))
+    return _templates().get_template("picture.svg").render(_picture(division, Amounts(division)))
 
 
 def render_page(division: Record) -> str:
-    certificate, axis, names = division.certificate, division.axis, list(division.shares)
-    picture = _picture(division)
+    certificate, names, amounts = division.certificate, list(division.shares), Amounts(division)
+    picture, positions = _picture(division, amounts), Positions(division)
     for agent in picture["agents"]:
         name = agent["name"]
         scaled = [wording.scaled_part(certificate, name, owner) for owner in names]
-        best = max(scaled) or 1
+        most = max(scaled) or 1
         agent["cells"] = [
             {
-                "text": f"{float(part) * 100:.1f}",
-                "heat": float(part / best) ** 2,
+                "text": percent(part).removesuffix("%") if part * 1000 >= 1 else "0.0",
+                "heat": float(part / most) ** 2,
                 "own": owner == name,
                 "envied": certificate.envy(name, owner) > 0,
                 "owner": owner,
             }
             for part, owner in zip(scaled, names, strict=True)
         ]
-        agent["sentence"] = wording.why_fair(certificate, name)
-        agent["intervals"] = [wording.span(axis, interval) for interval in division.shares[name]]
-    run = explain.outline(division.events)
+        agent["sentence"], agent["amount"] = wording.why_fair(division, name), amounts.of_share(name)
+    by_name = {agent["name"]: agent for agent in picture["agents"]}
+    slots = sorted(
+        [*((span, by_name[name]) for name, span in division.in_order()), *((span, None) for span in division.residue)],
+        key=itemgetter(0),
+    )
+    run, scale = explain.outline(division.events), geometry.Scale(exact_spans(division.cake), _PLOT_WIDTH)
     return (
         _templates()
         .get_template("page.html")
         .render(
             picture,
+            is_rota=amounts.is_rota,
+            slots=[
+                (positions.span(span), amounts.of_length(length([span])), agent)
+                for span, agent in slots[:_LONGEST_LIST]
+            ],
+            slots_omitted=len(slots[_LONGEST_LIST:]),
+            envies=[*wording.who_envies(division), *filter(None, [wording.forcing_absences(division)])],
+            parts_in_all=percent(sum((wording.part(certificate, name, name) for name in names), Fraction(0))),
+            tick_rows={
+                "wide": geometry.ticks(division.axis, scale, 680),
+                "narrow": geometry.ticks(division.axis, scale, 300),
+            },
             weighted=bool(certificate.weights),
-            envious=bool(certificate.max_envy),
-            run=run[:_LONGEST_OUTLINE],
-            run_omitted=len(run[_LONGEST_OUTLINE:]),
+            method=wording.METHODS.get(certificate.method or ""),
+            run=run[:_LONGEST_LIST],
+            run_omitted=len(run[_LONGEST_LIST:]),
         )
     )
 
 
-def _picture(division: Record) -> dict[str, Any]:
+def _picture(division: Record, amounts: Amounts) -> dict[str, Any]:
     certificate, axis = division.certificate, division.axis
     scale = geometry.Scale(exact_spans(division.cake), _PLOT_WIDTH)
     curves = {name: Curve.through(answers) for name, answers in certificate.answers.items()}
-    if division.profiles:
-        curves |= read_curves(division.profiles, division.cake).curves
+    curves |= amounts.curves
+    positions = Positions(division)
     row_height = max(24, min(72, 440 // len(division.shares)))
     agents = []
     for index, (name, share) in enumerate(division.shares.items()):
@@ -92,7 +113,7 @@ def _picture(division: Record) -> dict[str, Any]:
             {
                 "x": scale.x(start),
                 "width": scale.x(end) - scale.x(start),
-                "title": f"{name}: {wording.span(axis, interval)}",
+                "title": f"{name}: {positions.span(interval)}",
             }
             for interval, (start, end) in zip(share, exact_spans(share), strict=True)
         ]
@@ -106,8 +127,11 @@ def _picture(division: Record) -> dict[str, Any]:
                 "hatch": _HATCH_ANGLES[index // len(_COLOURS) % len(_HATCH_ANGLES)],
                 "blocks": blocks,
                 "curve": geometry.outline(curves[name], scale, row_height) if name in curves else None,
+                "absences": [(scale.x(start), scale.x(end) - scale.x(start)) for start, end in curves[name].cannot]
+                if name in curves
+                else [],
                 "estimated": name in certificate.answers,
-                "part": wording.percent(wording.part(certificate, name, name)),
+                "part": percent(wording.part(certificate, name, name)),
             }
         )
     return {
@@ -118,5 +142,6 @@ def _picture(division: Record) -> dict[str, Any]:
         "plot_width": _PLOT_WIDTH,
         "row_height": row_height,
         "verdict": wording.verdict(division),
+        "burden": certificate.burden,
         "inexact": bool(certificate.max_envy or not certificate.complete),
     }

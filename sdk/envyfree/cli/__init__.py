@@ -20,6 +20,7 @@ from envyfree.wire.text import printable
 # Each module has `add_arguments` and `run`. Only the chosen one is imported, and the last may not be installed.
 _COMMANDS = {
     "divide": ("envyfree.cli.divide", "Divide the cake that a file describes"),
+    "compare": ("envyfree.cli.compare", "Show every method's division of a file, side by side"),
     "verify": ("envyfree.cli.verify", "Check a saved result against its file, offline"),
     "oracle": ("envyfree.cli.oracle", "Answer queries for one agent of a file"),
     "health": ("envyfree.cli.health", "Exit with 0 if a server is serving"),

@@ -9,10 +9,13 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import envyfree
-from envyfree._client.channel import DEFAULT_TIMEOUT
-from envyfree._extras import extra, require_server
-from envyfree._report.wording import METHODS
+from envyfree._extras import extra
+from envyfree._report.files.calendar import require_dates
+from envyfree._report.files.endings import check_ending
+from envyfree._report.words.wording import METHODS
+from envyfree._storage.writing import same_file
 from envyfree.cli import flags as shared
+from envyfree.wire.text import some_of
 
 _OPTIONS = ("method", "schedule", "snap", "tolerance", "max_queries", "timeout", "query_timeout", "allow_partial")
 
@@ -46,12 +49,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--explain", action="store_true", help="print the run as a tree")
     output.add_argument("--trace", metavar="FILE", help="write the run's events as JSON Lines")
     output.add_argument("--report", metavar="FILE", help="write a page (.html) or a picture (.svg)")
-    output.add_argument("--output", metavar="FILE", help="write a row per interval (.csv)")
+    output.add_argument(
+        "--output",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="write .ics, .xlsx, .csv, .html, .svg or .json; may be repeated",
+    )
+    output.add_argument("--agent", metavar="NAME", help="write only this agent's share to --output")
+    output.add_argument("--full", action="store_true", help="print every interval and comparison, however long")
 
-    server = parser.add_argument_group("server")
-    server.add_argument("--server", metavar="ADDRESS", help="without it, a private server is started")
-    shared.add_client_tls(server)
-    shared.add_token(server, "ENVYFREE_TOKEN")
+    server = shared.add_server(parser)
     server.add_argument("--request-id", metavar="ID", help="for finding this run in the server's log")
 
 
@@ -61,6 +69,7 @@ def run(flags: argparse.Namespace) -> int:
 
     _check_destinations(flags)
     problem = shared.read_problem(flags)
+    _check_outputs(flags, problem)
     saved = Path(flags.transcript) if flags.transcript else None
     with ExitStack() as resources:
         trace = resources.enter_context(open(flags.trace, "w", encoding="utf-8", buffering=1)) if flags.trace else None
@@ -75,7 +84,7 @@ def run(flags: argparse.Namespace) -> int:
         options["transcript"] = envyfree.Transcript.load(saved) if saved and saved.exists() else None
         options["on_event"], options["request_id"] = on_event, flags.request_id
         try:
-            division = resources.enter_context(_client(flags)).divide(problem, **options)
+            division = resources.enter_context(shared.open_client(flags)).divide(problem, **options)
         except envyfree.EnvyFreeError as error:
             if error.transcript:
                 error.args = (f"{error}; {_keep_answers(error.transcript, saved)}",)
@@ -91,41 +100,41 @@ def run(flags: argparse.Namespace) -> int:
     # Files first: a reader of standard output, such as `head`, may leave early.
     if flags.report:
         division.save_report(flags.report)
-    if flags.output:
-        division.save_csv(flags.output)
+    for path in flags.output:
+        division.save(path, agent=flags.agent)
+    if problem.reading:
+        print(problem.reading, file=sys.stderr if flags.json else sys.stdout)
     if flags.json:
         print(division.to_json())
     else:
-        display.show(division)
+        display.show(division, flags.full)
     if flags.explain:  # Beside --json it must not spoil the output.
         print("\n" + division.explain(), file=sys.stderr if flags.json else sys.stdout)
-    for path in filter(None, (flags.report, flags.output)):
+    for path in filter(None, (flags.report, *flags.output)):
         print(f"Wrote {path}", file=sys.stderr)
     return 0
 
 
-def _client(flags: argparse.Namespace) -> envyfree.Client:
-    if flags.server:
-        return envyfree.connect(flags.server, tls=shared.read_client_tls(flags), token=shared.read_token(flags))
-    require_server("dividing without --server", "give --server ADDRESS")
-    longer = {"max_run_seconds": min(flags.timeout + 1, 10**7)} if (flags.timeout or 0) > DEFAULT_TIMEOUT else {}
-    return envyfree.local(workers=1, **longer)
-
-
 def _check_destinations(flags: argparse.Namespace) -> None:
     """Before the run, which may be long, and so that no file is written over another that matters."""
-    for flag, suffixes in (("report", (".html", ".htm", ".svg")), ("output", (".csv",))):
-        if (path := getattr(flags, flag)) and not path.lower().endswith(suffixes):
-            raise envyfree.InvalidInputError(f"--{flag} must name a {' or '.join(suffixes)} file")
-    taken = {Path(flags.file).resolve(): "the input file"}
-    for flag in ("report", "output", "trace", "transcript"):
-        if not getattr(flags, flag):
-            continue
-        path = Path(getattr(flags, flag)).resolve()
-        if (other := taken.setdefault(path, f"--{flag}")) != f"--{flag}":
-            raise envyfree.InvalidInputError(f"--{flag} would overwrite {other}")
-        if path.is_dir() or not (path.exists() or path.parent.is_dir()):
-            raise envyfree.InvalidInputError(f"--{flag}: {getattr(flags, flag)} is a folder, or in none that exists")
+    if flags.report and not flags.report.lower().endswith((".html", ".htm", ".svg")):
+        raise envyfree.InvalidInputError("--report must name a .html or .htm or .svg file")
+    taken = [("the input file", flags.file)]
+    named = [(f"--{flag}", getattr(flags, flag)) for flag in ("report", "trace", "transcript") if getattr(flags, flag)]
+    for flag, name in [*named, *(("--output", name) for name in flags.output)]:
+        for other in (other for other, earlier in taken if same_file(name, earlier)):
+            raise envyfree.InvalidInputError(f"{flag} would overwrite {other}")
+        if (path := Path(name).resolve()).is_dir() or not (path.exists() or path.parent.is_dir()):
+            raise envyfree.InvalidInputError(f"{flag}: {name} is a folder, or in none that exists")
+        taken.append((flag, name))
+
+
+def _check_outputs(flags: argparse.Namespace, problem: envyfree.Problem) -> None:
+    if flags.agent is not None and not (flags.output and flags.agent in problem):
+        raise envyfree.InvalidInputError(f"--agent goes with --output, and must be one of {some_of(list(problem))}")
+    for path in flags.output:
+        if check_ending(path, flags.agent is not None) == ".ics":
+            require_dates(problem.axis)
 
 
 def _keep_answers(transcript: envyfree.Transcript, path: Path | None) -> str:

@@ -5,6 +5,8 @@ import os
 from dataclasses import replace
 
 import envyfree
+from envyfree._client.channel import DEFAULT_TIMEOUT
+from envyfree._extras import require_server
 from envyfree._files.hints import CHOICES
 from envyfree.security import read_token_file
 
@@ -77,3 +79,19 @@ def add_client_tls(parser: argparse.ArgumentParser | argparse._ArgumentGroup) ->
 def read_client_tls(flags: argparse.Namespace) -> envyfree.Tls | bool:
     tls = envyfree.Tls(flags.tls_ca, flags.tls_cert, flags.tls_key, flags.tls_server_name)
     return tls if tls != envyfree.Tls() else bool(flags.tls)
+
+
+def add_server(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    server = parser.add_argument_group("server")
+    server.add_argument("--server", metavar="ADDRESS", help="without it, a private server is started")
+    add_client_tls(server)
+    add_token(server, "ENVYFREE_TOKEN")
+    return server
+
+
+def open_client(flags: argparse.Namespace, workers: int = 1) -> envyfree.Client:
+    if flags.server:
+        return envyfree.connect(flags.server, tls=read_client_tls(flags), token=read_token(flags))
+    require_server("dividing without --server", "give --server ADDRESS")
+    longer = {"max_run_seconds": min(flags.timeout + 1, 10**7)} if (flags.timeout or 0) > DEFAULT_TIMEOUT else {}
+    return envyfree.local(workers=workers, **longer)

@@ -2,11 +2,12 @@
 
 import argparse
 from collections.abc import Iterator
-from fractions import Fraction
+from dataclasses import replace
 
 from envyfree import Division
 from envyfree._files.choosing import for_result, for_snap
-from envyfree._report.wording import percent, verdict
+from envyfree._report.words.amounts import length, percent
+from envyfree._report.words.wording import verdict
 from envyfree._storage.proto_json import read_text
 from envyfree._verify import verifier
 from envyfree._verify.terms import Given
@@ -33,25 +34,32 @@ def run(flags: argparse.Namespace) -> int:
     findings = verifier.verify(division, agents, Given(tolerance=flags.tolerance, snap=snap), flags.strict)
     for line in _caveats(division, findings):
         print(printable(line))
-    print(f"The certificate is true. {verdict(division)}")
+    # By the checker's own profiles there may be envy of which the result's answers show none.
+    judged = replace(division, certificate=replace(division.certificate, max_envy=as_fraction(findings.envy.amount)))
+    print(printable(f"The certificate is true. {verdict(judged)}"))
+    if division.certificate.weights and "weights" not in findings.own_terms:
+        print(printable(_entitlements(division)))
     return 0
+
+
+def _entitlements(division: Division) -> str:
+    weights = division.certificate.weights or {}
+    return "Entitlements: " + ", ".join(f"{name} {rounded_text(weight)}" for name, weight in weights.items())
 
 
 def _caveats(division: Division, findings: verifier.Findings) -> Iterator[str]:
     """What would make a reader think twice comes before the word "true"."""
-    certificate, (amount, agent, envied) = division.certificate, findings.envy
+    amount, agent, envied = findings.envy
     if amount:
-        yield f"Not envy-free: {agent} envies {envied} by {percent(as_fraction(amount))} of the whole."
-        if excuses := [term for term in findings.own_terms if term != "weights"]:
+        yield f"There is envy: {agent} envies {envied} by {percent(as_fraction(amount))} of the whole."
+        if excuses := [term for term in findings.own_terms if term in ("grid", "tolerance")]:
             yield f"The result's excuse is a {' and a '.join(excuses)} that you did not give; --strict refuses that."
     if division.residue:
-        left = sum(end - start for start, end in division.residue) / sum(end - start for start, end in division.cake)
-        yield f"Not complete: a residue of {percent(Fraction(left))} of the cake goes to nobody."
-    if certificate.weights:
-        listed = ", ".join(f"{name} {rounded_text(weight)}" for name, weight in certificate.weights.items())
-        unequal = "Not equal shares: the result states weights that you did not give. " * (
-            "weights" in findings.own_terms
-        )
-        yield f"{unequal}Entitlements: {listed}"
+        left = percent(length(division.residue) / length(division.cake))
+        yield f"Not complete: a residue of {left} of the cake goes to nobody."
+    if "weights" in findings.own_terms:
+        yield f"Not equal shares: the result states weights that you did not give. {_entitlements(division)}"
+    if "burden" in findings.own_terms:
+        yield "The result takes the figures for costs, a burden, which you did not say; give --burden if they are."
     if findings.unseen:
         yield f"Your file has no values for {some_of(findings.unseen)}, so the result's word is taken for theirs."

@@ -1,6 +1,8 @@
 import json
 import os
 import pty
+import re
+import shlex
 import signal
 import subprocess
 import threading
@@ -9,6 +11,7 @@ from contextlib import suppress
 import pytest
 
 import envyfree
+from benchmarks.families import named, table
 from tests.support.profiles import RecordingOracle
 from tests.support.servers import COMMAND, ENDLESS, ROOT, SMALL, run_command, wait_until
 
@@ -61,7 +64,10 @@ def test_names_stay_text_in_the_terminal(divide, tmp_path):
         (["t.csv", "--report", "r.pdf"], ".html"),
         (["t.csv", "--report", "no/r.html"], "folder"),
         (["t.csv", "--snap", "15min"], "not times"),
-        (["t.csv", "--weights", "Ana=1,Bo=2"], "nash"),
+        (["t.csv", "--weights", "Ana=1,Bo=2", "--method", "main"], "nash"),
+        (["t.csv", "--output", "o.pdf"], ".ics, .xlsx"),
+        (["t.csv", "--output", "o.ics"], "needs dates"),
+        (["t.csv", "--output", "o.csv", "--agent", "Cy"], "Ana, Bo"),
         (["t.csv", "--method", "best"], "invalid choice"),
     ],
 )
@@ -127,4 +133,63 @@ def test_a_long_run_shows_progress_on_a_terminal(client, tmp_path):
             while chunk := os.read(ours, 1 << 16):
                 screen += chunk
     os.close(ours)
-    assert b"Core (snapshot)" in screen
+    assert b"of the cake is settled" in screen
+
+
+def test_thirty_agents_fit_a_screen_and_crumbs_get_advice(divide, tmp_path):
+    request = write_request(tmp_path / "r.json", named(table("random", 30, 96)))
+    summary, full = divide(request).stdout, divide(request, "--full").stdout
+    assert len(summary.splitlines()) <= 38 < len(full.splitlines())
+    assert all(words in summary for words in ("a29 ", "--full", "--snap", "--method connected"))
+
+
+def test_a_rota_speaks_of_shifts_and_says_how_it_was_read(divide, tmp_path):
+    flags = "--burden --snap shift --timezone Europe/Berlin --output ben.ics --agent Ben"
+    output = divide(ROOT / "examples/on_call.csv", *flags.split()).stdout
+    assert output.startswith("Read 5 agents across (Amara, Ben, Chen, Dara, Emil); the cake is 2027-12-01")
+    assert re.search(r"Ben .* \d+ shifts, \d+ h", output)
+    assert "nobody would rather have another's shifts" in output
+    assert set(re.findall(r"SUMMARY:(\w+)", (tmp_path / "ben.ics").read_text())) == {"Ben"}
+
+
+def test_forced_envy_is_told_in_the_users_units_and_never_called_envy_free(divide, tmp_path):
+    (tmp_path / "t.csv").write_text("day,Ana,Bo\nMon,3,away\nTue,3,x\nWed,2,1\n")
+    output = divide("t.csv", "--burden").stdout
+    assert "Ana would rather have Bo's shifts, which by Ana's own figures would cost 4 less (2, against 6)" in output
+    assert "Bo cannot take Mon – Tue" in output
+    assert "envy-free" not in output.lower()
+
+
+@pytest.mark.parametrize(
+    ("flags", "first_words"),
+    [
+        (["--snap", "1000"], "There is envy"),
+        (["--weights", "5,1,1,1,1"], "Not equal shares"),
+        (["--max-queries", "1", "--allow-partial"], "Not complete"),
+        (["--burden"], "The result takes the figures for costs"),
+    ],
+)
+def test_verify_says_first_what_the_checker_did_not_ask_for(divide, tmp_path, flags, first_words):
+    (result := tmp_path / "result.json").write_text(divide(FIVE, "--json", *flags).stdout)
+    assert run_command("verify", FIVE, result).stdout.startswith(first_words)
+    assert run_command("verify", FIVE, result, "--strict").returncode == 1
+    if "--allow-partial" not in flags:
+        assert run_command("verify", FIVE, result, "--strict", *flags).returncode == 0
+
+
+def test_compare_shows_each_method_or_says_why_not_and_its_commands_run(client, tmp_path):
+    (tmp_path / "my t.csv").write_text("day,Ana,Bo\nMon,3,1\nTue,1,4\n")
+    output = run_command("compare", "my t.csv", "--burden", "--server", client.address, cwd=tmp_path).stdout
+    assert re.search(r"Ana +25.0% +25.0%", output)
+    assert all(title in output for title in ("Worst off", "Blocks", "Smallest block", "Largest envy", "Time"))
+    assert "nash cannot take this file: burden needs another method" in output
+    for line, method in zip(output.splitlines()[-2:], ("connected", "utilitarian"), strict=True):
+        assert f"Method: {method}" in run_command(*shlex.split(line)[1:], cwd=tmp_path).stdout
+
+
+def test_in_compare_a_slow_method_does_not_hold_up_the_rest(client, tmp_path):
+    request = json.loads(write_request(tmp_path / "r.json", ENDLESS["agents"]).read_text())
+    (tmp_path / "r.json").write_text(json.dumps(request | {"schedule": "paper", "maxQueries": 5_000_000}))
+    output = run_command("compare", tmp_path / "r.json", "--timeout", 3, "--server", client.address).stdout
+    assert "main did not finish in 3 s" in output
+    assert "--method nash" in output

@@ -190,7 +190,7 @@ def test_one_clear_date_settles_the_rest_and_zones_are_kept(read):
     problem = read("start,end,Ana\n03/04/2027,13/04/2027,1\n")
     assert problem.axis.text(spans(problem)[0][0]) == "2027-04-03 00:00"
     problem = read("start,end,Ana\n2027-03-28T01:00+01:00,2027-03-28T04:00+02:00,1\n")
-    assert problem.axis.text(spans(problem)[0][1]) == "2027-03-28 03:00+01:00"
+    assert problem.axis.text(spans(problem)[0][1]) == "2027-03-28 04:00+02:00"
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,4 @@
 import csv
-import os
-import shutil
-import subprocess
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -10,6 +7,8 @@ import pytest
 import envyfree
 from benchmarks.families import named, table
 from benchmarks.reference import TableOracle
+from tests.support.browser import OVERFLOWING, chromium
+from tests.support.servers import ROOT
 
 NAMES = ["<b>Ann</b>", "[red]", "=1+1", '"><script>document.title="hacked"</script>', "a;@b\x1b[2J"]
 AGENTS = dict(zip(NAMES, table("random", 5, 6), strict=True))
@@ -33,17 +32,22 @@ def division(client):
     return client.divide(envyfree.Problem(AGENTS, envyfree.Axis("label", (*NAMES, "Sun"))))
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
-def test_in_a_browser_names_stay_text(division, tmp_path):
-    division.save_report(tmp_path / "report.html")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
-    flags += " --disable-component-update --dump-dom" + " --no-sandbox" * (os.geteuid() == 0)
-    command = ["chromium", *flags.split(), "--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path}/b"]
-    page = Page(subprocess.check_output([*command, (tmp_path / "report.html").as_uri()], text=True))
+def test_in_a_browser_names_stay_text_and_nothing_overflows(client, division):
+    long_names = {f"{'Wolfeschlegelsteinhausen' * 3}{at}": row for at, row in enumerate(table("random", 8, 24))}
+    others = [ROOT / "examples/telescope.csv", long_names, named(table("random", 3, 5)), named(table("random", 30, 96))]
+    with chromium() as browser:
+        tab = browser.new_page()
+        for one in (*map(client.divide, others), division):
+            tab.set_content(one.to_html())
+            for width in (390, 1280):
+                tab.set_viewport_size({"width": width, "height": 800})
+                assert tab.evaluate(OVERFLOWING) == []
+            assert tab.locator(".slots li").count() == len(one.in_order())
+        page = Page(tab.content())
+        assert tab.pdf().startswith(b"%PDF")
     assert not {"b", "script", "link", "img"} & set(page.tags)
     assert all(f"{name} gets" in page.text for name in NAMES[:4])
     assert page.tags.count("td") == 1 + 5 * 5
-    assert "Call 1" in page.text
 
 
 def test_the_picture_is_well_formed_and_shows_in_a_notebook(division, tmp_path):

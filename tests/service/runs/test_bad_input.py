@@ -53,7 +53,12 @@ def test_on_the_wire_in_the_sdk_and_from_the_command(client, stack, tmp_path, ca
     [
         ({"a": [float("inf")]}, {}, "not finite"),
         ({"a": "123"}, {}, "must be a list"),
-        ({"a": [None]}, {}, "must be a number"),
+        ({"a": [{}]}, {}, "must be a number"),
+        ({"a": [None]}, {}, "cannot take any of the cake"),
+        ({"a": [1, None], "b": [1, None]}, {"burden": True}, "nobody can take: 0.5 – 1"),
+        ({"a": [1, None]}, {"method": "nash"}, 'cannot take.*use "utilitarian"'),
+        ({"a": [1]}, {"burden": "no"}, "True or False"),
+        ({"a": Slopes([1, 2]), "b": [None, 1]}, {}, "no method takes"),
         ({1: [1]}, {}, "Unicode text"),
         ({"a": Steps([1], [0, 1]), "b": Steps([1], [0, 2])}, {}, "another range"),
         ({"a": Steps([1], [0, 1])}, {"cake": (0, 2)}, "both ends"),
@@ -63,7 +68,7 @@ def test_on_the_wire_in_the_sdk_and_from_the_command(client, stack, tmp_path, ca
         ({"a": [1]}, {"tolerance": -1}, "at least 0"),
         (envyfree.Problem({"a": [1]}, envyfree.Axis("label", ("Mon",))), {"cake": (0, 2)}, "reaches outside"),
         ({"a": [1]}, {"snap": 0}, "positive"),
-        ({"a": [1]}, {"weights": [2]}, 'use "nash"'),
+        ({"a": [1]}, {"weights": [2], "method": "main"}, 'use "nash"'),
         ({"a": [1]}, {"weights": [0], "method": "nash"}, "positive"),
         ({"a": [1], "b": [1]}, {"weights": {"a": 1}, "method": "nash"}, "no entry"),
         ({"a": TableOracle([1])}, {"method": "nash"}, "is an oracle"),
@@ -76,8 +81,8 @@ def test_requests_that_cannot_be_met_say_why(client, agents, options, message):
         client.divide(agents, **options)
 
 
-def test_a_null_in_a_file_is_named_like_any_other_bad_number(client, tmp_path):
-    (tmp_path / "request.json").write_text('{"agents": [{"name": "Bo", "values": [1, null]}]}')
+def test_a_boolean_in_a_file_is_named_like_any_other_bad_number(client, tmp_path):
+    (tmp_path / "request.json").write_text('{"agents": [{"name": "Bo", "values": [1, true]}]}')
     with pytest.raises(envyfree.InvalidInputError, match=r"'Bo': agents\[0\].values\[1\] is not a number"):
         client.divide(tmp_path / "request.json")
 
@@ -171,3 +176,17 @@ def test_any_bytes_get_a_documented_status(client, stack, method):
         assert_documented(raised.value)
 
     send()
+
+
+@pytest.mark.parametrize(
+    ("agents", "options", "method"),
+    [
+        ({"a": [1, 2]}, {}, "main"),
+        ({"a": [1, 2]}, {"weights": [2]}, "nash"),
+        ({"a": [1, 2]}, {"burden": True}, "utilitarian"),
+        ({"a": [1, None], "b": [1, 1]}, {"weights": [2, 1]}, "utilitarian"),
+        ({"a": TableOracle([1]), "b": [1]}, {"burden": True, "tolerance": 1e-6}, "connected"),
+    ],
+)
+def test_with_no_method_named_one_that_takes_the_request_runs(client, agents, options, method):
+    assert client.divide(agents, **options).certificate.method == method

@@ -65,7 +65,12 @@ def on_axis(
         since = moment.replace(tzinfo=None) - EPOCH + (offset or timedelta()) - (moment.utcoffset() or timedelta())
         return Fraction(since // timedelta(microseconds=1), 10**6)
 
-    axis = Axis("date", utc_offset=offset, clock_changes=tuple((position(at), later) for at, later in changes))
+    axis = Axis(
+        "date",
+        utc_offset=offset,
+        clock_changes=tuple((position(at), later) for at, later in changes),
+        zone=hints.timezone,
+    )
     return [(position(start), position(end)) for start, end in spans], axis
 
 

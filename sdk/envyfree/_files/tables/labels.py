@@ -85,9 +85,14 @@ def _until_the_next(starts: Sequence[Fraction], labels: Sequence[Cell], axis: Ax
     )
     if has_gaps:
         warn("the times are not evenly spaced: each row got the usual length, and the rest is no part of the cake")
-    elif len(on_the_clock) > 1 and len(set(steps)) > 1:
-        usual = next((b - a for a, b in pairwise(ordered) if (ordered[-1] - a) % DAY == 0), steps[-1])
-        warn("the times are not evenly spaced: each row lasts until the next, and the last's end is a guess; add ends")
+    elif len(on_the_clock) > 1 and len(set(steps)) > 1:  # Shifts of unequal lengths, if they recur each day.
+        alike = [after - before for before, after in pairwise(ordered) if (ordered[-1] - before) % DAY == 0]
+        if not alike:
+            raise labels[order[-1]].bad("has no end, and the times are not evenly spaced")
+        usual = alike[-1]
+        warn("the times are not evenly spaced: each row lasts until the next, and the last as on the day before")
+    elif usual > DAY and usual % DAY:
+        raise labels[order[-1]].bad("has no end, and is days away from the time before")
     ends = dict(
         zip(
             ordered,

@@ -4,25 +4,22 @@ import csv
 import io
 
 from envyfree._messages.record import Record
-from envyfree.wire.numbers import rounded_text
+from envyfree._report.words.positions import Positions
 from envyfree.wire.text import printable
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def schedule_csv(division: Record) -> str:
+def schedule_csv(division: Record, agent: str | None = None) -> str:
     """Numbers are decimals, because a spreadsheet takes 1/3 for a date."""
-    output = io.StringIO()
+    output, positions = io.StringIO(), Positions(division, exact=True)
     # With every field quoted, a semicolon in a name cannot start a new cell in any locale.
     writer = csv.writer(output, quoting=csv.QUOTE_ALL)
     writer.writerow(["agent", "start", "end"])
-    axis = division.axis
-    for name, (start, end) in division.in_order():
-        if axis.kind == "number":
-            ends = [rounded_text(start, 15), rounded_text(end, 15)]
-        else:
-            ends = [_inert(axis.text(start)), _inert(axis.text(end, end=True))]
-        writer.writerow([_inert(name), *ends])
+    for name, span in division.in_order():
+        if agent in (None, name):
+            ends = positions.ends(span)
+            writer.writerow([_inert(name), *(ends if division.axis.kind == "number" else map(_inert, ends))])
     return output.getvalue()
 
 

@@ -47,6 +47,22 @@ def describe(event: events.Event) -> str:
     return printable(_sentence(event))
 
 
+def progress(event: events.Event) -> str | None:
+    """For someone who is waiting, and knows nothing of the protocol."""
+    match event:
+        case events.Core():
+            return f"{min(event.settled_permille, 999) / 10:.1f}% of the cake is settled"
+        case events.Recursion(reason="request"):
+            return f"Dividing among {count(len(event.agents), 'agent')}"
+        case events.Fit():
+            return f"Asking the agents, round {event.round}"
+        case events.Program():
+            return "Found the best division; fitting it to the grid"
+        case events.Equilibrium() | events.WholeSteps() | events.Finished():
+            return "Checking the result"
+    return None
+
+
 def _sentence(event: events.Event) -> str:
     match event:
         case events.Recursion():

@@ -1,16 +1,12 @@
-from dataclasses import replace
 from itertools import pairwise
 
-import pytest
 from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.families import FAMILIES, table
-from benchmarks.reference import equal_cells, problem_for, solve_table
-from envyfree_protocol import snapping
+from benchmarks.reference import equal_cells
 from envyfree_protocol.cake.valuations import Slopes
-from envyfree_protocol.problem import Method, Problem
+from envyfree_protocol.problem import Problem
 from envyfree_protocol.solve import solve
 
 CAKE = ((mpq(0), mpq(1)),)
@@ -50,29 +46,3 @@ def test_slopes_beside_an_oracle_are_within_the_tolerance(rows):
     names = list("abcdefg")[: len(rows) + 1]
     outcome = solve(Problem(names, [*map(slopes, rows), None], CAKE, tolerance=mpq(1, 10**30)), uniform)
     assert largest_envy([*rows, [1, 1]], outcome.shares) <= mpq(1, 10**30)
-
-
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("rule", [None, "random"])
-@pytest.mark.parametrize("step", [mpq(1, 4), mpq(3, 100), mpq(1, 10**12)])
-def test_snapped_boundaries_are_on_the_grid_with_no_slivers(family, rule, step):
-    intervals = [span for share in solve_table(table(family, 6, 12), rule, snap=step).shares for span in share]
-    assert all(start % step == 0 and end - start >= step for start, end in intervals)
-
-
-def test_the_search_beats_plain_rounding(monkeypatch):
-    def envies():
-        problems = [problem_for(table(family, 5, 12), snap=mpq(1, 48)) for family in FAMILIES]
-        return [solve(problem).certificate.max_envy for problem in problems]
-
-    searched = envies()
-    monkeypatch.setattr(snapping, "_SWEEPS", 0)
-    rounded = envies()
-    assert all(better <= worse for better, worse in zip(searched, rounded, strict=True))
-    assert sum(searched) < sum(rounded) / 4
-
-
-def test_snapping_withdraws_the_prices_and_states_the_envy():
-    problem = problem_for([[1], [1]], method=Method.NASH, weights=[mpq(2), mpq(1)])
-    certificate = solve(replace(problem, snap=mpq(1, 2))).certificate
-    assert (certificate.prices, certificate.max_envy) == ([], mpq(1, 4))

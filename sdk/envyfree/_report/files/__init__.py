@@ -1,0 +1,1 @@
+"""A division as a file for another program: a spreadsheet or a calendar."""

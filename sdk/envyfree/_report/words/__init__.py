@@ -1,0 +1,1 @@
+"""A division in plain words, for the terminal and the page alike."""

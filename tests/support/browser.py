@@ -1,0 +1,27 @@
+"""Debian's Chromium, driven by Playwright, with no way out of this machine."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+_FLAGS = [
+    "--disable-background-networking",
+    "--disable-quic",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+# Whatever reaches past the window, or is cut off by a box that hides or scrolls it.
+OVERFLOWING = """() => [...document.querySelectorAll("body *")].filter((element) => {
+    const box = element.getBoundingClientRect();
+    const scrolls = element.scrollWidth > element.clientWidth + 1 && getComputedStyle(element).overflowX != "visible";
+    return box.width > 1 && (box.right > innerWidth + 1 || box.left < -1 || scrolls);
+}).map((element) => element.outerHTML.slice(0, 80))"""
+
+
+@contextmanager
+def chromium():
+    if not (path := shutil.which("chromium")):
+        pytest.skip("needs chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[*_FLAGS, "--no-proxy-server"])
