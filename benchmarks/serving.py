@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from fractions import Fraction
@@ -33,7 +33,7 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def server(workers: int = 2) -> Iterator[Server]:
+def server(workers: int = 2, *flags: str, environment: Mapping[str, str] | None = None) -> Iterator[Server]:
     command = [
         sys.executable,
         "-m",
@@ -42,11 +42,12 @@ def server(workers: int = 2) -> Iterator[Server]:
         "--listen=127.0.0.1:0",
         "--log-level=info",
         f"--workers={workers}",
+        *flags,
     ]
     with (
         tempfile.NamedTemporaryFile() as log,
         open(log.name) as lines,
-        subprocess.Popen(command, stderr=log) as process,
+        subprocess.Popen(command, stderr=log, env=environment) as process,
     ):
         try:
             while not (line := lines.readline()) and process.poll() is None:

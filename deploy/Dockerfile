@@ -16,6 +16,7 @@ FROM ${BASE_IMAGE}
 COPY --from=build /opt/envyfree /opt/envyfree
 ENV PATH=/opt/envyfree/bin:/usr/local/bin:/usr/bin:/bin \
     PYTHONDONTWRITEBYTECODE=1 \
+    MALLOC_ARENA_MAX=2 \
     ENVYFREE_LISTEN=0.0.0.0:50051 \
     ENVYFREE_PROBE_LISTEN=0.0.0.0:50052 \
     ENVYFREE_METRICS_LISTEN=0.0.0.0:9464

@@ -11,9 +11,10 @@ services:
     environment:
       ENVYFREE_WORKERS: "2"
       ENVYFREE_MAX_WORKER_MEMORY_MB: "1024"
+      ENVYFREE_MAX_HELD_BYTES: "268435456"
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
-    mem_limit: 3g
+    mem_limit: 4608m
     stop_grace_period: 40s
     restart: unless-stopped

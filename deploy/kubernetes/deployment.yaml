@@ -46,14 +46,16 @@ spec:
           env:
             - {name: ENVYFREE_WORKERS, value: "2"}
             - {name: ENVYFREE_MAX_WORKER_MEMORY_MB, value: "1024"}
+            - {name: ENVYFREE_MAX_HELD_BYTES, value: "268435456"}
             - {name: ENVYFREE_DRAIN_DELAY, value: "5"}
             - {name: ENVYFREE_DRAIN_SECONDS, value: "30"}
           envFrom:
             - secretRef: {name: envyfree, optional: true}
-          # The limit covers both workers at their own limit, and the server. A CPU limit would only add latency.
+          # By the sum in docs/operating.md: two workers and the lane at their limit, and the server at its worst.
+          # A CPU limit would only add latency.
           resources:
             requests: {cpu: "2", memory: 1Gi}
-            limits: {memory: 3Gi}
+            limits: {memory: 4608Mi}
           # The kubelet's gRPC probes cannot use TLS, so they have a port of their own.
           startupProbe:
             grpc: {port: 50052}

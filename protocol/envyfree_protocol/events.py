@@ -166,3 +166,4 @@ class Finished(Detail):
     complete: bool
     core_runs: int
     queries: int
+    method: str = ""

@@ -75,7 +75,7 @@ def solve(
         check_prices(cast(list[Steps], steps), problem.weights, found.shares, certificate, last_poll)
 
     cuts, evals = run.ledger.cut_counts, run.ledger.eval_counts
-    run.emit(events.Finished(not residue, run.core_runs, sum(cuts) + sum(evals)))
+    run.emit(events.Finished(not residue, run.core_runs, sum(cuts) + sum(evals), problem.method.value))
     return Outcome(found.shares, residue, certificate, cuts, evals, run.core_runs, interruption, found.search_complete)
 
 

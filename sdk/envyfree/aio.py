@@ -2,14 +2,15 @@
 
 import asyncio
 import inspect
-from collections.abc import AsyncIterator, Iterable, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Mapping
 from contextlib import asynccontextmanager
-from typing import Any, Self, Unpack
+from typing import Any, Self, TypeVar, Unpack
 
 import grpc
 
-from envyfree._client.calls import ClientCall, DivideCall
+from envyfree._client.calls import ClientCall, DivideCall, is_lost_connection
 from envyfree._client.channel import DEFAULT_TIMEOUT, Target
+from envyfree._client.lines import Lines
 from envyfree._client.local import LocalServer
 from envyfree._messages.requests import verify_request
 from envyfree._messages.responses import verdict_from_wire
@@ -21,11 +22,12 @@ from envyfree.results import Verdict
 from envyfree.security import FilePath, Tls
 from envyfree.serving import OracleServer
 from envyfree.v1 import division_service_pb2 as wire
-from envyfree.v1.division_service_pb2_grpc import DivisionServiceStub
 from envyfree.v1.oracle_service_pb2 import AnswerRequest
 from envyfree.wire.numbers import Number
 
 __all__ = ["Client", "connect", "local", "serve_oracle"]
+
+_Result = TypeVar("_Result")
 
 
 class Client:
@@ -36,17 +38,12 @@ class Client:
         self._defaults = (token, timeout)
         self._target = Target(address, tls)
         # A gRPC channel belongs to the loop that opened it, so each loop gets its own on first use.
-        self._channels: dict[asyncio.AbstractEventLoop, tuple[grpc.aio.Channel, Any]] = {}
+        self._lines: dict[asyncio.AbstractEventLoop, Lines] = {}
         self._closed = False
 
     async def divide(self, agents: Agents | FilePath | Labelled, **options: Unpack[DivideOptions]) -> Division:
         call = DivideCall(agents, options, *self._defaults)
-        with call.typed_errors():
-            while True:
-                try:
-                    return await self._attempt(call)
-                except grpc.RpcError as failure:
-                    await asyncio.sleep(call.pause_before_retry(failure))
+        return await self._persist(call, lambda stub: _attempt(call, stub))
 
     async def verify(
         self,
@@ -55,14 +52,12 @@ class Client:
         **options: Unpack[CallOptions],
     ) -> Verdict:
         call = ClientCall(agents, options, *self._defaults)
-        with call.typed_errors():
-            request = verify_request(call.agents, shares, call.options)
-            return verdict_from_wire(request, await (await self._open()).Verify(request, **call.keywords))
+        request = verify_request(call.agents, shares, call.options)
+        return verdict_from_wire(request, await self._persist(call, lambda stub: stub.Verify(request, **call.keywords)))
 
     async def close(self) -> None:
         self._closed = True
-        for loop in list(self._channels):
-            await self._close_channel(loop)
+        await self._close_lines(list(self._lines))
 
     async def __aenter__(self) -> Self:
         return self
@@ -70,60 +65,71 @@ class Client:
     async def __aexit__(self, *exception: object) -> None:
         await self.close()
 
-    async def _open(self) -> Any:
+    async def _persist(self, call: ClientCall[Any], attempt: Callable[[Any], Awaitable[_Result]]) -> _Result:
         if self._closed:
             raise EnvyFreeError("the client is closed")
         loop = asyncio.get_running_loop()
-        if loop not in self._channels:
-            channel = self._target.open(grpc.aio)
-            self._channels[loop] = channel, DivisionServiceStub(channel)
-            for ended in [other for other in list(self._channels) if other.is_closed()]:
-                await self._close_channel(ended)
-        return self._channels[loop][1]
+        if (lines := self._lines.get(loop)) is None:
+            lines = self._lines[loop] = Lines(lambda: self._target.open(grpc.aio))
+            await self._close_lines([other for other in list(self._lines) if other.is_closed()])
+        with call.typed_errors():
+            while True:
+                line, is_stale = lines.take(), False
+                try:
+                    return await attempt(line.stub)
+                except grpc.RpcError as failure:
+                    is_stale = self._target.is_a_name and is_lost_connection(failure)
+                    pause = call.pause_before_retry(failure, self._target.is_a_name)
+                finally:
+                    for channel in lines.give_back(line, is_stale):
+                        await channel.close(None)
+                await asyncio.sleep(pause)
 
-    async def _close_channel(self, loop: asyncio.AbstractEventLoop) -> None:
-        if opened := self._channels.pop(loop, None):
-            await opened[0].close(None)
+    async def _close_lines(self, loops: Iterable[asyncio.AbstractEventLoop]) -> None:
+        for lines in filter(None, [self._lines.pop(loop, None) for loop in loops]):
+            for channel in lines.close():
+                await channel.close(None)
 
-    async def _attempt(self, call: DivideCall) -> Division:
-        if call.oracles:
-            return await self._converse(call)
-        stub = await self._open()
-        if not call.watched:
-            return call.division(await stub.Divide(call.request, **call.keywords))
-        stream = stub.WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
-        try:
-            async for message in stream:
+
+async def _attempt(call: DivideCall, stub: Any) -> Division:
+    if call.oracles:
+        return await _converse(call, stub)
+    if not call.watched:
+        return call.division(await stub.Divide(call.request, **call.keywords))
+    stream = stub.WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
+    try:
+        async for message in stream:
+            await _finish(call.receive(message))
+    finally:
+        stream.cancel()
+    return call.division()
+
+
+async def _converse(call: DivideCall, stub: Any) -> Division:
+    outgoing: asyncio.Queue[wire.DivideInteractivelyRequest | None] = asyncio.Queue()
+    replying: dict[str, asyncio.Task[None]] = {}  # An agent has one batch at a time.
+
+    async def requests() -> AsyncIterator[wire.DivideInteractivelyRequest]:
+        yield wire.DivideInteractivelyRequest(request=call.request)
+        while message := await outgoing.get():
+            yield message
+
+    async def reply(batch: AnswerRequest) -> None:
+        outgoing.put_nowait(await call.answer(batch))
+
+    stream = stub.DivideInteractively(requests(), **call.keywords)
+    try:
+        async for message in stream:
+            if message.HasField("queries"):
+                replying[message.queries.agent] = asyncio.create_task(reply(message.queries))
+            else:
                 await _finish(call.receive(message))
-        finally:
-            stream.cancel()
-        return call.division()
-
-    async def _converse(self, call: DivideCall) -> Division:
-        outgoing: asyncio.Queue[wire.DivideInteractivelyRequest | None] = asyncio.Queue()
-        replying: dict[str, asyncio.Task[None]] = {}  # An agent has one batch at a time.
-
-        async def requests() -> AsyncIterator[wire.DivideInteractivelyRequest]:
-            yield wire.DivideInteractivelyRequest(request=call.request)
-            while message := await outgoing.get():
-                yield message
-
-        async def reply(batch: AnswerRequest) -> None:
-            outgoing.put_nowait(await call.answer(batch))
-
-        stream = (await self._open()).DivideInteractively(requests(), **call.keywords)
-        try:
-            async for message in stream:
-                if message.HasField("queries"):
-                    replying[message.queries.agent] = asyncio.create_task(reply(message.queries))
-                else:
-                    await _finish(call.receive(message))
-        finally:
-            stream.cancel()
-            outgoing.put_nowait(None)
-            for task in replying.values():
-                task.cancel()
-        return call.division()
+    finally:
+        stream.cancel()
+        outgoing.put_nowait(None)
+        for task in replying.values():
+            task.cancel()
+    return call.division()
 
 
 async def _finish(result: object) -> None:

@@ -3,28 +3,29 @@
 import asyncio
 import queue
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
-from typing import Self, Unpack
+from typing import Any, Self, TypeVar, Unpack
 
 import grpc
 
 from envyfree._client.answering import background_loop
-from envyfree._client.calls import ClientCall, DivideCall
+from envyfree._client.calls import ClientCall, DivideCall, is_lost_connection
 from envyfree._client.channel import DEFAULT_TIMEOUT, Target
+from envyfree._client.lines import Lines
 from envyfree._client.local import LocalServer
 from envyfree._client.monkey import require_threads
 from envyfree._messages.requests import verify_request
 from envyfree._messages.responses import verdict_from_wire
 from envyfree.division import Division
-from envyfree.errors import EnvyFreeError
 from envyfree.problem import Agents, CallOptions, DivideOptions, Labelled
 from envyfree.results import Verdict
 from envyfree.security import FilePath, Tls
 from envyfree.v1 import division_service_pb2 as wire
-from envyfree.v1.division_service_pb2_grpc import DivisionServiceStub
 from envyfree.v1.oracle_service_pb2 import AnswerRequest
 from envyfree.wire.numbers import Number
+
+_Result = TypeVar("_Result")
 
 
 class Client:
@@ -33,20 +34,14 @@ class Client:
     def __init__(self, address: str, tls: Tls | bool, token: str | None, timeout: float) -> None:
         self.address = address
         self._defaults = (token, timeout)
-        channel: grpc.Channel = Target(address, tls).open(grpc)
-        self._stub: DivisionServiceStub | None = DivisionServiceStub(channel)
+        target = Target(address, tls)
+        self._lines, self._is_a_name = Lines(lambda: target.open(grpc)), target.is_a_name
         self._resources = ExitStack()
-        self._resources.callback(channel.close)
 
     def divide(self, agents: Agents | FilePath | Labelled, **options: Unpack[DivideOptions]) -> Division:
-        """Divide the cake among `agents`: a mapping from names to `Agent`s, or the path of a file for `load`."""
+        """Divide the cake among `agents`: a mapping from names to `Agent`s, a file's path, or a DataFrame."""
         call = DivideCall(agents, options, *self._defaults)
-        with call.typed_errors():
-            while True:
-                try:
-                    return self._attempt(call)
-                except grpc.RpcError as failure:
-                    time.sleep(call.pause_before_retry(failure))
+        return self._persist(call, lambda stub: _attempt(call, stub))
 
     def verify(
         self,
@@ -56,12 +51,12 @@ class Client:
     ) -> Verdict:
         """Have the server judge anyone's allocation against profiles."""
         call = ClientCall(agents, options, *self._defaults)
-        with call.typed_errors():
-            request = verify_request(call.agents, shares, call.options)
-            return verdict_from_wire(request, self._open().Verify(request, **call.keywords))
+        request = verify_request(call.agents, shares, call.options)
+        return verdict_from_wire(request, self._persist(call, lambda stub: stub.Verify(request, **call.keywords)))
 
     def close(self) -> None:
-        self._stub = None
+        for channel in self._lines.close():
+            channel.close()
         self._resources.close()
 
     def __enter__(self) -> Self:
@@ -70,44 +65,55 @@ class Client:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _open(self) -> DivisionServiceStub:
-        if self._stub is None:
-            raise EnvyFreeError("the client is closed")
-        return self._stub
+    def _persist(self, call: ClientCall[Any], attempt: Callable[[Any], _Result]) -> _Result:
+        with call.typed_errors():
+            while True:
+                line, is_stale = self._lines.take(), False
+                try:
+                    return attempt(line.stub)
+                except grpc.RpcError as failure:
+                    is_stale = self._is_a_name and is_lost_connection(failure)
+                    pause = call.pause_before_retry(failure, self._is_a_name)
+                finally:
+                    for channel in self._lines.give_back(line, is_stale):
+                        channel.close()
+                time.sleep(pause)
 
-    def _attempt(self, call: DivideCall) -> Division:
-        if call.oracles:
-            return self._converse(call)
-        if not call.watched:
-            return call.division(self._open().Divide(call.request, **call.keywords))
-        stream = self._open().WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
+
+def _attempt(call: DivideCall, stub: Any) -> Division:
+    if call.oracles:
+        return _converse(call, stub)
+    if not call.watched:
+        return call.division(stub.Divide(call.request, **call.keywords))
+    stream = stub.WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
+    try:
+        for message in stream:
+            call.receive(message)
+    finally:
+        stream.cancel()
+    return call.division()
+
+
+def _converse(call: DivideCall, stub: Any) -> Division:
+    require_threads("a call with oracles")
+    outgoing: queue.SimpleQueue[wire.DivideInteractivelyRequest | None] = queue.SimpleQueue()
+    outgoing.put(wire.DivideInteractivelyRequest(request=call.request))
+
+    async def reply(batch: AnswerRequest) -> None:
+        outgoing.put(await call.answer(batch))
+
+    with background_loop() as loop:
+        stream = stub.DivideInteractively(iter(outgoing.get, None), **call.keywords)
         try:
             for message in stream:
-                call.receive(message)
+                if message.HasField("queries"):
+                    asyncio.run_coroutine_threadsafe(reply(message.queries), loop)
+                else:
+                    call.receive(message)
         finally:
             stream.cancel()
-        return call.division()
-
-    def _converse(self, call: DivideCall) -> Division:
-        require_threads("a call with oracles")
-        outgoing: queue.SimpleQueue[wire.DivideInteractivelyRequest | None] = queue.SimpleQueue()
-        outgoing.put(wire.DivideInteractivelyRequest(request=call.request))
-
-        async def reply(batch: AnswerRequest) -> None:
-            outgoing.put(await call.answer(batch))
-
-        with background_loop() as loop:
-            stream = self._open().DivideInteractively(iter(outgoing.get, None), **call.keywords)
-            try:
-                for message in stream:
-                    if message.HasField("queries"):
-                        asyncio.run_coroutine_threadsafe(reply(message.queries), loop)
-                    else:
-                        call.receive(message)
-            finally:
-                stream.cancel()
-                outgoing.put(None)
-        return call.division()
+            outgoing.put(None)
+    return call.division()
 
 
 def connect(

@@ -143,3 +143,4 @@ class Finished(Event):
     complete: bool
     core_runs: int
     queries: int
+    method: str = ""

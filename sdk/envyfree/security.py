@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import os
+import re
 import ssl
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -38,25 +39,34 @@ def read_pem(tls: Tls) -> tuple[bytes | None, bytes | None, bytes | None]:
     if (tls.cert is None) != (tls.key is None):
         raise InvalidInputError("a TLS certificate and its key must be given together")
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-    trying = "CA certificates" if isinstance(tls.ca, bytes) else f"CA file {tls.ca}"
+    trying = "CA certificates" if isinstance(tls.ca, bytes) else f"CA file {_shown(tls.ca)}"
     try:
         ca = tls.ca if tls.ca is None or isinstance(tls.ca, bytes) else Path(tls.ca).read_bytes()
         if ca is not None:
             context.load_verify_locations(cadata=ca.decode("ascii", errors="ignore") or " ")
         if tls.cert:
-            trying = f"certificate {tls.cert} with key {tls.key}"
+            trying = f"certificate {_shown(tls.cert)} with key {_shown(tls.key)}"
             context.load_cert_chain(tls.cert, tls.key, password="")
+        cert, key = (Path(path).read_bytes() if path else None for path in (tls.cert, tls.key))
     except OSError as error:
-        raise InvalidInputError(f"cannot use the TLS {trying}: {error.strerror}") from error
-    cert, key = (Path(path).read_bytes() if path else None for path in (tls.cert, tls.key))
+        raise InvalidInputError(f"cannot use the TLS {trying}: {error.strerror}") from None
     return ca, cert, key
 
 
-def listen_on(server: grpc.Server | grpc.aio.Server, address: str, tls: Tls | None) -> str:
+def _shown(path: FilePath | None) -> str:
+    """What names no file may be a key's own text, given in place of its path."""
+    text = os.fspath(path or "")
+    looks_like_a_path = len(text) < 200 and re.fullmatch(r"[\w ./\\:~-]*\.(?:pem|crt|cer|key)|[\w./-]{1,24}", text)
+    return text if looks_like_a_path or os.path.isfile(text) else "(not shown: it is no file's path)"
+
+
+def listen_on(server: grpc.Server | grpc.aio.Server, address: str, tls: Tls | grpc.ServerCredentials | None) -> str:
     """Bind to HOST:PORT, and return the address with the port that was chosen."""
     try:
         if tls is None:
             port = server.add_insecure_port(address)
+        elif isinstance(tls, grpc.ServerCredentials):
+            port = server.add_secure_port(address, tls)
         else:
             ca, cert, key = read_pem(tls)
             if not cert or not key:

@@ -22,6 +22,10 @@ class Holding:
             if len(large) > 1 and sum(large) > self._limit:
                 raise overloaded("max_held_bytes", self._limit)
 
+    @property
+    def size(self) -> int:
+        return self._size
+
     def release(self) -> None:
         self._holdings.discard(self)
 

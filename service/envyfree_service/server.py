@@ -6,26 +6,31 @@ import os
 import signal
 import time
 from collections.abc import Callable
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
-from prometheus_client import start_http_server
+from structlog.typing import FilteringBoundLogger
 
-from envyfree import InvalidInputError
 from envyfree.security import listen_on
 from envyfree.wire.status import SERVICE
-from envyfree_service.addresses import split_host_port
+from envyfree_service.access.credentials import Credentials
+from envyfree_service.addresses import real_address, split_host_port
 from envyfree_service.rpc.gate import Gate
+from envyfree_service.rpc.open_services import LONGEST_MESSAGE, open_handlers
 from envyfree_service.rpc.servicer import Servicer
 from envyfree_service.settings import Settings, unknown_variables
-from envyfree_service.telemetry.logs import open_log
+from envyfree_service.telemetry.logs import STANDARD_ERROR, open_log
 from envyfree_service.telemetry.metrics import Metrics
+from envyfree_service.telemetry.metrics_port import serve_metrics
+from envyfree_service.telemetry.sink import Sink
+from envyfree_service.telemetry.traces import Tracer, is_wanted
 from envyfree_service.workers.pool import Pool
 
 _OPTIONS = [
     ("grpc.so_reuseport", 0),  # A second server on the same port must fail, not silently share it.
+    # Probing would widen every stream's window, and let in megabytes of messages that nobody has chosen to read.
+    ("grpc.http2.bdp_probe", 0),
     ("grpc.keepalive_time_ms", 60_000),
     ("grpc.http2.ping_timeout_ms", 20_000),
     ("grpc.http2.min_ping_interval_without_data_ms", 10_000),
@@ -33,29 +38,54 @@ _OPTIONS = [
     ("grpc.max_connection_age_ms", 300_000),
 ]
 _LAST_REPLIES = 0.1
+_FLUSH_SECONDS = 2
 
 
 async def serve(settings: Settings, on_ready: Callable[[str], None]) -> None:
-    log, metrics = open_log(settings), Metrics()
-    gate, pool, status = Gate(settings, log, metrics), Pool(settings, log, metrics), health.aio.HealthServicer()
+    sink = Sink(STANDARD_ERROR, settings.max_log_backlog_bytes)
+    log, metrics, tracer = open_log(settings, sink), Metrics(), Tracer()
+    metrics.lost_log_lines.set_function(lambda: sink.lost)
+    try:
+        if is_wanted(os.environ):
+            from envyfree_service.telemetry.otlp import OtlpTracer
+
+            tracer = OtlpTracer()
+        await _serve(settings, on_ready, log, metrics, tracer)
+    finally:
+        tracer.close()
+        sink.flush(_FLUSH_SECONDS)
+
+
+async def _serve(
+    settings: Settings, on_ready: Callable[[str], None], log: FilteringBoundLogger, metrics: Metrics, tracer: Tracer
+) -> None:
+    def on_reload(what: str, fault: str | None) -> None:
+        metrics.reloads.labels(what, "failed" if fault else "done").inc()
+        if fault:
+            log.error("reload_failed", what=what, cause=fault)
+        else:
+            log.info("reloaded", what=what)
+
+    credentials, status = Credentials(settings), health.aio.HealthServicer()
+    gate, pool = Gate(settings, log, metrics, credentials, tracer), Pool(settings, log, metrics)
     stopping = asyncio.Event()
     for stop_signal in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(stop_signal, stopping.set)
 
     server = grpc.aio.server(options=[*_OPTIONS, ("grpc.max_receive_message_length", settings.max_request_bytes)])
-    server.add_generic_rpc_handlers([Servicer(settings, gate, pool, metrics).handler()])
-    health_pb2_grpc.add_HealthServicer_to_server(status, server)
-    reflection.enable_server_reflection([SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
+    server.add_generic_rpc_handlers(
+        [Servicer(settings, gate, pool, metrics).handler(), *open_handlers(status, gate.arrivals)]
+    )
     await status.set(SERVICE, health_pb2.HealthCheckResponse.SERVING)
-    addresses = {"address": listen_on(server, settings.listen, settings.tls)}
+    addresses = {"address": listen_on(server, settings.listen, credentials.for_server())}
 
     async with AsyncExitStack() as running:
         if settings.metrics_listen:
-            addresses["metrics_address"] = _serve_metrics(settings.metrics_listen, metrics)
+            addresses["metrics_address"] = serve_metrics(settings.metrics_listen, metrics)
         running.push_async_callback(pool.stop)
         await pool.start()
         if settings.probe_listen:
-            probe = grpc.aio.server(options=_OPTIONS)
+            probe = grpc.aio.server(options=[*_OPTIONS, ("grpc.max_receive_message_length", LONGEST_MESSAGE)])
             health_pb2_grpc.add_HealthServicer_to_server(status, probe)
             addresses["probe_address"] = listen_on(probe, settings.probe_listen, None)
             await probe.start()
@@ -65,6 +95,8 @@ async def serve(settings: Settings, on_ready: Callable[[str], None]) -> None:
         log.info("listening", **addresses, workers=settings.workers, tls=settings.tls is not None)
         for name in unknown_variables(os.environ):
             log.warning("unknown_variable", name=name)
+        _warn_if_exposed(settings, credentials, log)
+        running.callback(asyncio.create_task(credentials.watch(on_reload)).cancel)
         on_ready(addresses["address"])
 
         await stopping.wait()
@@ -89,10 +121,12 @@ async def _drain(server: grpc.aio.Server, gate: Gate, seconds: float) -> None:
     await closing
 
 
-def _serve_metrics(address: str, metrics: Metrics) -> str:
-    host, port = split_host_port(address)
-    try:
-        http_server, _ = start_http_server(port, host, metrics.registry)
-    except OSError as error:
-        raise InvalidInputError(f"cannot listen on {address}: {error.strerror}") from error
-    return f"{address.rpartition(':')[0]}:{http_server.server_port}"
+def _warn_if_exposed(settings: Settings, credentials: Credentials, log: FilteringBoundLogger) -> None:
+    host = split_host_port(settings.listen)[0]
+    with suppress(ValueError):
+        host = "localhost" if real_address(host).is_loopback else host
+    lacks = {"TLS": not settings.tls, "a token": credentials.callers.is_open and not settings.tls_client_ca}
+    if host != "localhost" and (missing := [name for name, is_missing in lacks.items() if is_missing]):
+        log.warning(
+            "unprotected", address=settings.listen, message=f"serving beyond loopback without {' or '.join(missing)}"
+        )

@@ -11,6 +11,7 @@ from envyfree import InvalidInputError, Tls
 from envyfree.security import parse_tokens
 from envyfree.security import read_token_file as read_token_file
 from envyfree_service.addresses import AllowList, split_host_port
+from envyfree_service.cores import usable_cores
 
 _Value = TypeVar("_Value")
 
@@ -58,10 +59,25 @@ def _one_of(*choices: str) -> Callable[[str], str]:
     return parse
 
 
+def _path(text: str) -> str:
+    if not text.strip() or "\n" in text.strip() or "-----" in text:
+        raise ValueError("must be the path of a file" + ", but is empty" * (not text.strip()))
+    return text
+
+
+class _TokensOfFile(tuple[str, ...]):
+    path = ""
+
+
+def _token_file(path: str) -> tuple[str, ...]:
+    tokens = _TokensOfFile(read_token_file(_path(path)))
+    tokens.path = path if os.path.isfile(path) else ""  # A pipe can be read only once.
+    return tokens
+
+
 _positive = _count(1)
 _NO_TOKENS: tuple[str, ...] = ()
 _NOWHERE = AllowList()
-_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -69,17 +85,17 @@ class Settings:
     listen: str = _setting("127.0.0.1:50051", _address, "where to serve; port 0 picks a free one")
     probe_listen: str = _setting("", _address, "a second, plaintext port with only the health service")
     metrics_listen: str = _setting("", _address, "where to serve Prometheus metrics")
-    workers: int = _setting(min(_CORES, 8), _positive, "worker processes")
+    workers: int = _setting(min(usable_cores(), 8), _positive, "worker processes")
     log_level: str = _setting("info", _one_of("debug", "info", "warning", "error"), "debug, info, warning or error")
     log_format: str = _setting("auto", _one_of("auto", "json", "console"), "json, console, or auto by the terminal")
     drain_delay: float = _setting(0.5, _pause, "seconds to go on serving after SIGTERM, while clients move away")
     drain_seconds: float = _setting(30.0, _pause, "seconds then to wait for calls in progress")
 
-    tls_cert: str = _setting("", str, "PEM certificate chain")
-    tls_key: str = _setting("", str, "its PEM key")
-    tls_client_ca: str = _setting("", str, "PEM CA that must have signed each client's certificate")
+    tls_cert: str = _setting("", _path, "PEM certificate chain")
+    tls_key: str = _setting("", _path, "its PEM key")
+    tls_client_ca: str = _setting("", _path, "PEM CA that must have signed each client's certificate")
     token: tuple[str, ...] = _setting(_NO_TOKENS, parse_tokens, "bearer token that calls must carry", secret=True)
-    token_file: tuple[str, ...] = _setting(_NO_TOKENS, read_token_file, "file of such tokens, one a line", secret=True)
+    token_file: tuple[str, ...] = _setting(_NO_TOKENS, _token_file, "file of such tokens, one a line", secret=True)
     allow_oracles: AllowList = _setting(_NOWHERE, AllowList.parse, "networks and ports that the server may dial")
     query_timeout: float = _setting(30.0, _seconds, "seconds for an oracle's answer, unless the request says")
 
@@ -100,6 +116,11 @@ class Settings:
     max_held_bytes: int = _setting(512 << 20, _positive, "requests, answers and results held for all large calls")
     max_backlog_bytes: int = _setting(4 << 20, _count(1024), "unread events held for a stream's reader")
     max_program_size: int = _setting(500_000, _positive, "agents × agents × cells for the method utilitarian")
+    callers_file: str = _setting("", _path, "TOML file of named callers, with their tokens or certificates and limits")
+    max_calls_per_caller: int = _setting(0, _count(0), "calls in progress for one caller; 0 is no limit")
+    max_log_backlog_bytes: int = _setting(
+        4 << 20, _count(1024), "log lines held for a slow reader, before more are lost"
+    )
 
     @property
     def tls(self) -> Tls | None:
@@ -124,8 +145,8 @@ def read_settings(flags: Mapping[str, Any], environment: Mapping[str, str]) -> S
         if text is None:
             source = f"ENVYFREE_{setting.name.upper()}"
             text = environment.get(source)
-            # An empty token is a secret that failed to load. Serving without one would be the worst reading.
-            if text is None or not (text or setting.name.startswith("token")):
+            # An empty token or certificate is a secret that failed to load. Serving without it is the worst reading.
+            if text is None or not (text or setting.name.startswith(("token", "tls", "callers"))):
                 continue
         try:
             values[setting.name] = setting.metadata["parse"](text)

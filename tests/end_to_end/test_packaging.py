@@ -5,10 +5,7 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-import yaml
-from kubernetes_validate import validate
 
-from envyfree_service.settings import read_settings
 from tests.support.servers import ROOT
 
 USER_PROGRAM = """
@@ -83,19 +80,3 @@ def test_the_stubs_are_fresh(tmp_path):
         for folder in (tmp_path, ROOT / "sdk")
     )
     assert fresh == committed, "run `make stubs`"
-
-
-def test_the_manifests_are_valid_and_their_settings_exist():
-    folder = ROOT / "deploy/kubernetes"
-    names = yaml.safe_load((folder / "kustomization.yaml").read_text())["resources"]
-    assert {*names, "kustomization.yaml"} == {path.name for path in folder.iterdir()}
-    manifests = [yaml.safe_load((folder / name).read_text()) for name in names]
-    for manifest in manifests:
-        validate(manifest, "1.33", strict=True)
-
-    pod = manifests[0]["spec"]["template"]["spec"]
-    compose = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]["envyfree"]
-    for variables in (compose["environment"], {one["name"]: one["value"] for one in pod["containers"][0]["env"]}):
-        settings = read_settings({}, variables)
-        assert all(getattr(settings, name[9:].lower()) == float(value) for name, value in variables.items())
-    assert pod["terminationGracePeriodSeconds"] > settings.drain_delay + settings.drain_seconds

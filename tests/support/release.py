@@ -5,9 +5,9 @@ import os
 import subprocess
 import tarfile
 
+from benchmarks.released import RELEASE
 from tests.support.servers import ROOT
 
-RELEASE = "641369b"
 SOURCES = ("protocol", "sdk", "service")
 
 

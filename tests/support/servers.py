@@ -44,9 +44,12 @@ def has_ended(process):
 
 
 def is_idle(process):
-    before = process.cpu_times()
-    time.sleep(0.3)
-    return process.cpu_times() == before
+    try:
+        before = process.cpu_times()
+        time.sleep(0.3)
+        return process.cpu_times() == before
+    except psutil.NoSuchProcess:
+        return False
 
 
 def stub_for(address, stack, options=()):

@@ -11,6 +11,7 @@ import grpc
 
 from envyfree._client.answering import answer_batch
 from envyfree._client.surprises import warn_of_surprises
+from envyfree._client.tracing import current_trace
 from envyfree._files.choosing import for_snap
 from envyfree._files.loading import as_agents
 from envyfree._messages import requests, responses
@@ -30,7 +31,14 @@ from envyfree.wire.numbers import invalid
 from envyfree.wire.status import from_rpc_error
 
 _Options = TypeVar("_Options", bound=CallOptions)
-_RETRY_PAUSES = (0.1, 0.2, 0.4)
+_RETRY_PAUSES = (0.0, 0.1, 0.3, 0.6, 1.0, 1.0)
+_MOST_ATTEMPTS = 4
+
+
+def is_lost_connection(failure: BaseException | None) -> bool:
+    """As opposed to a refusal by a server of ours."""
+    codes = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+    return isinstance(failure, grpc.RpcError) and failure.code() in codes and not from_rpc_error(failure, "").reason
 
 
 class ClientCall(Generic[_Options]):
@@ -50,10 +58,29 @@ class ClientCall(Generic[_Options]):
             if not is_header_text(traceparent):
                 raise invalid("traceparent", None, "must be printable ASCII")
             metadata.append(("traceparent", traceparent))
+        else:
+            metadata += current_trace()
         self.keywords: dict[str, Any] = {
             "metadata": tuple(metadata),
             "timeout": requests.seconds(given.get("timeout", timeout), "timeout"),
         }
+        self._deadline = time.monotonic() + self.keywords["timeout"]
+        self._pauses = iter(_RETRY_PAUSES)
+        self._broken_runs = 0
+
+    def pause_before_retry(self, failure: grpc.RpcError, target_is_a_name: bool) -> float:
+        """Prepare for another attempt, or raise `failure`."""
+        return self._pause(failure, target_is_a_name, False)
+
+    def _pause(self, failure: grpc.RpcError, target_is_a_name: bool, broke_off: bool) -> float:
+        self._broken_runs += broke_off
+        # A server that closes its port cancels the calls that were just arriving.
+        moved = is_lost_connection(failure) and (target_is_a_name or failure.code() is grpc.StatusCode.CANCELLED)
+        pause = next(self._pauses, None) if (broke_off or moved) and self._broken_runs < _MOST_ATTEMPTS else None
+        if pause is None or (remaining := self._deadline - time.monotonic() - pause) <= 0:
+            raise failure
+        self.keywords["timeout"] = remaining
+        return pause
 
     @contextmanager
     def typed_errors(self) -> Iterator[None]:
@@ -90,20 +117,16 @@ class DivideCall(ClientCall[DivideOptions]):
             enumerate((self.options.get("transcript") or Transcript()).entries, 1)
         )
         self._causes: dict[str, Exception] = {}
-        self._deadline = time.monotonic() + self.keywords["timeout"]
-        self._pauses = iter(_RETRY_PAUSES)
-        self._heard = False
+        self._heard, self._answering = False, 0
 
-    def pause_before_retry(self, failure: grpc.RpcError) -> float:
-        """Prepare to go on from the answers so far, or raise `failure`. gRPC retries nothing after a first reply."""
-        lost = failure.code() is grpc.StatusCode.UNAVAILABLE and self._heard
-        # A worker dies while it computes. A connection may drop while one of the caller's oracles is in mid-answer.
-        if lost and self.oracles:
-            lost = from_rpc_error(failure, self.request_id).reason == "WORKER_DIED"
-        pause = next(self._pauses, None) if lost else None
-        if pause is None or (remaining := self._deadline - time.monotonic() - pause) <= 0:
+    def pause_before_retry(self, failure: grpc.RpcError, target_is_a_name: bool) -> float:
+        """Go on from the answers so far. A connection may drop while one of the caller's oracles is in mid-answer."""
+        fell_silent = "timeout" in (failure.details() or "") and is_lost_connection(failure) and not target_is_a_name
+        if self._answering or fell_silent:
             raise failure
-        self._heard, self.keywords["timeout"] = False, remaining
+        # gRPC retries nothing after a first reply.
+        pause = self._pause(failure, target_is_a_name, self._heard and failure.code() is grpc.StatusCode.UNAVAILABLE)
+        self._heard = False
         if answers := self._transcript():
             self.request.transcript.CopyFrom(transcript_to_wire(answers))
             self._answers = dict(enumerate(answers.entries, 1))
@@ -132,7 +155,9 @@ class DivideCall(ClientCall[DivideOptions]):
         def remember(query: Query, error: Exception) -> None:
             self._causes[batch.agent] = error
 
+        self._answering += 1
         answers = await answer_batch(self.oracles[batch.agent], batch, record, remember)
+        self._answering -= 1  # Not if it was cancelled: the oracle's own thread may still be at work.
         return wire.DivideInteractivelyRequest(answers=answers)
 
     def division(self, response: wire.DivideResponse | None = None) -> Division:

@@ -42,7 +42,9 @@ _OPTIONS = [
     ("grpc.http2.ping_timeout_ms", 10_000),  # Newer versions of gRPC time a keepalive ping by this alone.
     ("grpc.http2.max_pings_without_data", 0),
     ("grpc.initial_reconnect_backoff_ms", 200),
+    ("grpc.min_reconnect_backoff_ms", 5_000),  # Despite its name, the time allowed for connecting.
     ("grpc.max_reconnect_backoff_ms", 5_000),
+    ("grpc.dns_min_time_between_resolutions_ms", 1_000),
     ("grpc.max_metadata_size", 64 << 10),
     ("grpc.use_local_subchannel_pool", 1),
 ]
@@ -60,6 +62,8 @@ class Target:
         ]
         if all(map(_is_loopback, _hosts(address))):
             self._options.append(("grpc.enable_http_proxy", 0))  # A proxy's loopback is not ours.
+        self.is_a_name = not address.startswith(("unix", "vsock")) and any(map(_is_a_name, _hosts(address)))
+        """Whether its addresses can change."""
         self._credentials = None
         if tls:
             tls = Tls() if tls is True else tls
@@ -81,6 +85,14 @@ class Target:
 def _hosts(address: str) -> list[str]:
     listed = address[scheme.end() :] if (scheme := _SCHEME.match(address)) else address
     return [re.sub(r"^\[(.*)\](?::\d+)?$|^([^:]*):\d+$", r"\1\2", one).lower() for one in listed.split(",")]
+
+
+def _is_a_name(host: str) -> bool:
+    try:
+        ip_address(host)
+    except ValueError:
+        return host != "localhost"
+    return False
 
 
 def _is_loopback(host: str) -> bool:

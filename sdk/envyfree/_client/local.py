@@ -11,7 +11,7 @@ from envyfree._extras import require_server
 from envyfree.errors import InvalidInputError, UnavailableError
 
 # A deployment's variables for these would keep the client from its own server. Limits are inherited.
-_NOT_INHERITED = tuple(f"ENVYFREE_{name}" for name in ("TLS_", "TOKEN", "PROBE_", "METRICS_", "LISTEN"))
+_NOT_INHERITED = tuple(f"ENVYFREE_{name}" for name in ("TLS_", "TOKEN", "CALLERS_", "PROBE_", "METRICS_", "LISTEN"))
 _DEFAULTS = {
     "listen": "127.0.0.1:0",
     "allow_oracles": "localhost",

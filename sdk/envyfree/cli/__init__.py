@@ -6,6 +6,7 @@ It exits with 0 on success, 1 if a run or a check fails, and 2 for bad input. An
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -30,6 +31,8 @@ _COMMANDS = {
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized arguments"):  # A misspelt flag's value may be a secret.
+            message = " ".join(["unrecognized arguments:", *re.findall(r"(?<= )--?[a-z][a-z-]*(?=[ =]|$)", message)])
         raise InvalidInputError(f"{message} (see {self.prog} --help)")
 
 

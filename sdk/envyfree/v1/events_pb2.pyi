@@ -700,22 +700,26 @@ class FinishedEvent(_message.Message):
     COMPLETE_FIELD_NUMBER: _builtins.int
     CORE_RUNS_FIELD_NUMBER: _builtins.int
     QUERIES_FIELD_NUMBER: _builtins.int
+    METHOD_FIELD_NUMBER: _builtins.int
     complete: _builtins.bool
     """Whether the shares cover the cake."""
     core_runs: _builtins.int
     """Runs of Core in all."""
     queries: _builtins.int
     """Queries in all, replayed ones included."""
+    method: _builtins.str
+    """The method that ran."""
     def __init__(
         self,
         *,
         complete: _builtins.bool = ...,
         core_runs: _builtins.int = ...,
         queries: _builtins.int = ...,
+        method: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["complete", b"complete", "core_runs", b"core_runs", "queries", b"queries"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["complete", b"complete", "core_runs", b"core_runs", "method", b"method", "queries", b"queries"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,6 +1,7 @@
 """The server's side of the talk with oracles: ask everyone at once, and keep every answer."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from datetime import timedelta
 
@@ -21,7 +22,10 @@ _REPORT_GRACE = 0.25
 
 
 class Oracles:
-    """`on_remote_answers` lets a stream pass them on as they come."""
+    """`on_remote_answers` lets a stream pass them on as they come.
+
+    `on_batch` gets the agent, the number of queries, whether she is remote, when it began, and whether it failed.
+    """
 
     def __init__(
         self,
@@ -30,7 +34,9 @@ class Oracles:
         holding: Holding,
         caller: CallerOracles | None,
         on_remote_answers: Callable[[Transcript], None],
+        on_batch: Callable[[str, int, bool, int, bool], None] = lambda *details: None,
     ) -> None:
+        self._on_batch = on_batch
         self._settings, self._holding, self._on_remote_answers = settings, holding, on_remote_answers
         self._remotes: dict[str, RemoteOracle] = {}
         self._ask: dict[str, Callable[[AnswerRequest], Awaitable[AnswerResponse]]] = {}
@@ -82,11 +88,15 @@ class Oracles:
         request.query_timeout.FromTimedelta(timedelta(seconds=self._patience))
         agent, queries = request.agent, {query.id: query for query in request.queries}
         silence = f"no answer came within the query timeout of {self._patience:g} s"
+        started, failed = time.time_ns(), True
         try:
             async with asyncio.timeout(self._patience * len(queries) + _REPORT_GRACE):
                 response = await self._ask[agent](request)
+            failed = response.HasField("failure")
         except TimeoutError:
             raise oracle_fault("ORACLE_TIMEOUT", agent, request.queries[0], silence) from None
+        finally:
+            self._on_batch(agent, len(queries), agent in self._remotes, started, failed)
 
         answered, unanswered = Transcript(), dict(queries)
         for answer in response.answers:

@@ -10,6 +10,9 @@ from envyfree.wire.numbers import invalid
 from envyfree_service.runs.faults import oracle_fault
 from envyfree_service.runs.intake import parse_reply
 
+# When a caller cancels, her stream ends first, and only then does gRPC cancel our task.
+HANG_UP_GRACE = 0.25
+
 
 class CallerOracles:
     """The oracles that the caller of DivideInteractively answers for."""
@@ -43,6 +46,7 @@ class CallerOracles:
                 del self._open[query.id]
             if not batch[1].done():
                 batch[1].set_result(message.answers)
+        await asyncio.sleep(HANG_UP_GRACE)
         self._closed = True
         for request, reply in self._open.values():
             if not reply.done():

@@ -5,6 +5,7 @@ import os
 import re
 import time
 import traceback
+from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
@@ -12,14 +13,18 @@ from typing import TypeAlias, TypeVar
 import grpc
 from structlog.typing import FilteringBoundLogger
 
-from envyfree import DeadlineExceededError, EnvyFreeError, InternalError, UnauthenticatedError
-from envyfree.security import bears_token, is_request_id
+from envyfree import DeadlineExceededError, EnvyFreeError, InternalError
+from envyfree.security import is_request_id
 from envyfree.v1.oracle_service_pb2 import TranscriptEntry
 from envyfree.wire.status import DETAILS_KEY, to_status
+from envyfree_service.access.credentials import Credentials
 from envyfree_service.holdings import Holding, overloaded
+from envyfree_service.oracles.hosted import HANG_UP_GRACE
+from envyfree_service.rpc.arrivals import Arrivals
 from envyfree_service.runs.error_transcript import attach_transcript
 from envyfree_service.settings import Settings
 from envyfree_service.telemetry.metrics import Metrics
+from envyfree_service.telemetry.traces import NO_TRACE, Trace, Tracer
 
 Context: TypeAlias = "grpc.aio.ServicerContext[bytes, bytes]"
 _Result = TypeVar("_Result")
@@ -27,6 +32,7 @@ _Result = TypeVar("_Result")
 _TRACEPARENT = re.compile(r"(?!ff)[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-(?!0{16})([0-9a-f]{16})-[0-9a-f]{2}(-.*)?")
 # Checking and sending a partial result takes time in proportion to the run that made it.
 _RUNNING_PART = 0.75
+_REFUSALS = ("UNAUTHENTICATED", "OVERLOADED", "LIMIT_EXCEEDED", "INVALID_INPUT", "ORACLE_NOT_ALLOWED")
 
 
 @dataclass
@@ -40,16 +46,42 @@ class Rpc:
     """When a run must stop, if it is to send a partial result in time."""
     transcript: Callable[[], Iterable[TranscriptEntry]] | None = field(default=None, kw_only=True)
     """For the error of a call that has no stream to send answers on."""
+    caller: str = field(default="", kw_only=True)
+    """Empty until she is known."""
+    trace: Trace = field(default=NO_TRACE, kw_only=True)
 
 
 class Gate:
-    def __init__(self, settings: Settings, log: FilteringBoundLogger, metrics: Metrics) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        log: FilteringBoundLogger,
+        metrics: Metrics,
+        credentials: Credentials | None = None,
+        tracer: Tracer | None = None,
+    ) -> None:
         self._settings, self._log, self._metrics = settings, log, metrics
-        self._tokens = settings.token + settings.token_file
+        self._credentials, self._tracer = credentials or Credentials(settings), tracer or Tracer()
+        self.active_by_caller: Counter[str] = Counter()
         self.active = 0
         self.unfinished: set[Holding] = set()
         """Besides the active calls, this has those whose reply is still on its way out."""
+        self.arrivals = Arrivals(settings, self._held_bytes)
         metrics.active_calls.set_function(lambda: self.active)
+        metrics.held_bytes.set_function(lambda: self._held_bytes() + self.arrivals.reserved_bytes)
+        metrics.held_limit.set(settings.max_held_bytes)
+
+    async def read_request(self, call: Rpc, patience: float) -> bytes | None:
+        """The first message of a call that has been admitted."""
+        data = await self.arrivals.read((call.caller, call.context.peer()), call.context.read, patience)
+        if not isinstance(data, bytes):
+            await asyncio.sleep(HANG_UP_GRACE)
+            return None
+        call.holding.add(len(data))
+        return data
+
+    def _held_bytes(self) -> int:
+        return sum(holding.size for holding in tuple(self.unfinished))
 
     async def admit(self, method: str, context: Context, handle: Callable[[Rpc], Awaitable[_Result]]) -> _Result:
         started = time.monotonic()
@@ -66,6 +98,7 @@ class Gate:
         limited = remaining is None or remaining > self._settings.max_run_seconds
         allowed = self._settings.max_run_seconds if remaining is None or limited else remaining
         call = Rpc(context, self._log.bind(**identity), holding, started + allowed, started + allowed * _RUNNING_PART)
+        call.trace = self._tracer.start(method, metadata, request_id)
 
         code, details = grpc.StatusCode.CANCELLED, {}
         try:
@@ -78,6 +111,7 @@ class Gate:
                 error.args = (f"{error}; the limit max_run_seconds is {allowed:g}",)
                 error.metadata["limit"] = "max_run_seconds"
             code, status = to_status(error, request_id)
+            traceback.clear_frames(error.__traceback__)  # They hold the request, and a cycle would keep it.
             # The message may repeat an agent's value, so it stays out of the log.
             details = {"reason": error.reason, **{k: v for k, v in error.metadata.items() if k != "query"}}
             if call.transcript:
@@ -97,16 +131,26 @@ class Gate:
     ) -> None:
         self._metrics.calls.labels(method, code.name).inc()
         self._metrics.latency.labels(method).observe(seconds)
-        call.log.info("call", method=method, code=code.name, seconds=round(seconds, 6), **details)
+        self._metrics.count_caller(call.caller or "unknown", code.name)
+        if details.get("reason") in _REFUSALS:
+            self._metrics.refusals.labels(details["reason"], details.get("limit", "")).inc()
+        call.trace.end(code.name, {"caller": call.caller, **details})
+        call.log.info(
+            "call", method=method, caller=call.caller or None, code=code.name, seconds=round(seconds, 6), **details
+        )
 
     async def _guarded(
         self, call: Rpc, metadata: dict[str, str | bytes], handle: Callable[[Rpc], Awaitable[_Result]]
     ) -> _Result:
-        if self._tokens and not bears_token(metadata.items(), self._tokens):
-            raise UnauthenticatedError("the bearer token is missing or wrong")
+        names = _certificate_names(call.context) if self._settings.tls_client_ca else []
+        caller = self._credentials.callers.identify(metadata, names)
+        call.caller = caller.name
+        if self.active_by_caller[caller.name] >= (limit := caller.max_calls or self._settings.max_calls_per_caller) > 0:
+            raise overloaded("max_calls_per_caller", limit)
         if self.active >= self._settings.max_concurrent_calls:
             raise overloaded("max_concurrent_calls", self._settings.max_concurrent_calls)
         self.active += 1
+        self.active_by_caller[caller.name] += 1
         try:
             async with asyncio.timeout(call.deadline - time.monotonic()):
                 return await handle(call)
@@ -122,3 +166,10 @@ class Gate:
             raise InternalError(f"internal error: {type(error).__name__}") from error
         finally:
             self.active -= 1
+            self.active_by_caller[caller.name] -= 1
+
+
+def _certificate_names(context: Context) -> list[str]:
+    properties = context.auth_context()
+    keys = ("x509_common_name", "x509_subject_alternative_name")
+    return [name.decode(errors="replace") for key in keys for name in properties.get(key, ())]

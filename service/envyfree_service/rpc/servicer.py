@@ -1,10 +1,9 @@
 """DivisionService. Messages stay bytes wherever they can, so the event loop does as little as possible."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Coroutine
-from contextlib import suppress
+import time
+from collections.abc import Awaitable, Callable, Coroutine
 from dataclasses import replace
-from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -29,6 +28,7 @@ from envyfree_service.workers.pool import Pool
 from envyfree_service.workers.runner import run_job
 
 _FAREWELL_SECONDS = 1.0
+_INLINE_CALLS = 2
 
 
 class Servicer:
@@ -37,35 +37,38 @@ class Servicer:
         self._inline = Inline(settings)
 
     def handler(self) -> grpc.GenericRpcHandler:
-        async def divide(data: bytes, context: Context) -> bytes:
-            return await self._gate.admit("Divide", context, lambda call: self._run(call, "Divide", data, None, None))
+        """Every method is served as a stream of requests, since gRPC reads a lone request before its handler starts."""
 
-        async def watch(data: bytes, context: Context) -> None:
-            await self._gate.admit("WatchDivide", context, partial(self._watch, data))
+        def admitting(method: Method, handle: Callable[[Rpc], Awaitable[bytes | None]]) -> Callable[..., Any]:
+            async def serve(messages: object, context: Context) -> bytes | None:
+                return await self._gate.admit(method, context, handle)
 
-        async def converse(messages: AsyncIterator[bytes], context: Context) -> None:
-            await self._gate.admit("DivideInteractively", context, self._converse)
-
-        async def verify(data: bytes, context: Context) -> bytes:
-            return await self._gate.admit("Verify", context, partial(self._verify, data))
+            return serve
 
         methods: dict[str, Any] = {
-            "Divide": grpc.unary_unary_rpc_method_handler(divide),
-            "WatchDivide": grpc.unary_stream_rpc_method_handler(watch),
-            "DivideInteractively": grpc.stream_stream_rpc_method_handler(converse),
-            "Verify": grpc.unary_unary_rpc_method_handler(verify),
+            "Divide": grpc.stream_unary_rpc_method_handler(admitting("Divide", self._divide)),
+            "WatchDivide": grpc.stream_stream_rpc_method_handler(admitting("WatchDivide", self._watch)),
+            "DivideInteractively": grpc.stream_stream_rpc_method_handler(
+                admitting("DivideInteractively", self._converse)
+            ),
+            "Verify": grpc.stream_unary_rpc_method_handler(admitting("Verify", self._verify)),
         }
         return grpc.method_handlers_generic_handler(SERVICE, methods)
 
-    async def _verify(self, data: bytes, call: Rpc) -> bytes:
-        call.holding.add(len(data))
-        job = Job("Verify", data, call.deadline)
-        if len(data) <= SHORT_REQUEST_BYTES:
+    async def _read(self, call: Rpc) -> bytes:
+        return await self._gate.read_request(call, self._settings.max_run_seconds) or b""
+
+    async def _divide(self, call: Rpc) -> bytes:
+        return await self._run(call, "Divide", await self._read(call), None, None)
+
+    async def _verify(self, call: Rpc) -> bytes:
+        job = Job("Verify", await self._read(call), call.deadline)
+        if len(job.request) <= SHORT_REQUEST_BYTES:
             read_verify_request(job, self._settings)  # A refusal need not wait for a worker.
         return await self._on_worker(call, job)
 
-    async def _watch(self, data: bytes, call: Rpc) -> None:
-        outbox = Outbox(call.context.write, self._settings.max_backlog_bytes)
+    async def _watch(self, call: Rpc) -> None:
+        data, outbox = await self._read(call), Outbox(call.context.write, self._settings.max_backlog_bytes)
         await _stream(outbox, self._run(call, "WatchDivide", data, outbox, None))
 
     async def _converse(self, call: Rpc) -> None:
@@ -73,10 +76,7 @@ class Servicer:
             data = await call.context.read()
             return data if isinstance(data, bytes) else None
 
-        first = None
-        with suppress(TimeoutError):
-            async with asyncio.timeout(self._settings.query_timeout):
-                first = await read()
+        first = await self._gate.read_request(call, self._settings.query_timeout)
         outbox = Outbox(call.context.write, self._settings.max_backlog_bytes)
         caller = CallerOracles(read, lambda batch: outbox.put(StreamMessage(queries=batch).SerializeToString()))
         run = self._run(call, "DivideInteractively", first or b"", outbox, caller)
@@ -88,6 +88,7 @@ class Servicer:
         def on_event(event: EventRecord) -> None:
             call.log.info(event.kind, **event.place, **event.detail)
             self._metrics.observe(event)
+            call.trace.event(event)
             if outbox:
                 message = Event(**event.place, **{event.kind: event.detail})  # type: ignore[arg-type]
                 outbox.put_event(StreamMessage(event=message).SerializeToString())
@@ -96,20 +97,27 @@ class Servicer:
             if outbox:
                 outbox.put(StreamMessage(answered=answered).SerializeToString())
 
-        call.holding.add(len(data))
+        def on_batch(agent: str, queries: int, is_remote: bool, started_ns: int, failed: bool) -> None:
+            self._metrics.oracle_latency.labels("remote" if is_remote else "hosted").observe(
+                (time.time_ns() - started_ns) / 1e9
+            )
+            call.trace.batch(agent, queries, started_ns, failed)
+
         job = Job(method, data, call.deadline)
         if len(data) <= SHORT_REQUEST_BYTES:
             request = read_divide_request(job, self._settings)
         else:
-            outcome = await run_job(self._pool, replace(job, outline_only=True), None, on_event, call.log)
+            outcome = await run_job(self._pool, replace(job, outline_only=True), None, on_event, call.log, call.caller)
             if isinstance(outcome, bytes):
                 call.holding.add(len(outcome))
                 return outcome
             request = wire.DivideRequest.FromString(outcome.request)
         if request.allow_partial:
             job = replace(job, deadline=call.wind_down_at)
-        oracles = Oracles(request, self._settings, call.holding, caller, on_answers)
-        if not oracles and (done := self._inline.attempt(request, job)):
+        oracles = Oracles(request, self._settings, call.holding, caller, on_answers, on_batch)
+        # A caller with many calls at once gets none run on the loop, where they would hold up everyone's.
+        is_calm = self._gate.active_by_caller[call.caller] <= _INLINE_CALLS
+        if not oracles and is_calm and (done := self._inline.attempt(request, job)):
             for event in done[1]:
                 if outbox:
                     on_event(event)
@@ -133,7 +141,7 @@ class Servicer:
         oracles: Oracles | None = None,
         on_event: Callable[[EventRecord], None] = lambda event: None,
     ) -> bytes:
-        result = await run_job(self._pool, job, oracles, on_event, call.log)
+        result = await run_job(self._pool, job, oracles, on_event, call.log, call.caller)
         assert isinstance(result, bytes)
         call.holding.add(len(result))
         return result

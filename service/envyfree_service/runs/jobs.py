@@ -11,6 +11,7 @@ class EventRecord(NamedTuple):
     place: dict[str, Any]
     """Its sequence number, call, parent and depth."""
     detail: dict[str, Any]
+    time_ns: int = 0
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Outcomes and events of the protocol as messages."""
 
+import time
 from collections.abc import Iterable, Sequence
 
 from gmpy2 import mpq
@@ -27,7 +28,7 @@ def event_record(event: events.Event) -> EventRecord:
     detail = vars(event.detail)
     if isinstance(event.detail, events.Exchange):
         detail = {**detail, "passes": [vars(one) for one in event.detail.passes]}
-    return EventRecord(event.detail.kind, place, detail)
+    return EventRecord(event.detail.kind, place, detail, time.time_ns())
 
 
 def divide_response(problem: Problem, outcome: Outcome, book: AnswerBook) -> wire.DivideResponse:

@@ -7,9 +7,13 @@ import structlog
 from structlog.typing import FilteringBoundLogger, Processor
 
 from envyfree_service.settings import Settings
+from envyfree_service.telemetry.sink import Sink
+
+STANDARD_ERROR = 2
 
 
-def open_log(settings: Settings) -> FilteringBoundLogger:
+def open_log(settings: Settings, sink: Sink | None = None) -> FilteringBoundLogger:
+    sink = sink or Sink(STANDARD_ERROR, settings.max_log_backlog_bytes)
     renderer: Processor = structlog.processors.JSONRenderer()
     if settings.log_format == "console" or (settings.log_format == "auto" and sys.stderr.isatty()):
         # Strings go through repr, so that a name cannot steer the terminal.
@@ -17,10 +21,12 @@ def open_log(settings: Settings) -> FilteringBoundLogger:
             colors=sys.stderr.isatty(), pad_event_to=12, repr_native_str=True, sort_keys=False
         )
     logger: FilteringBoundLogger = structlog.wrap_logger(
-        structlog.WriteLogger(sys.stderr),
+        sink,
         processors=[structlog.processors.add_log_level, structlog.processors.TimeStamper(fmt="iso"), renderer],
         wrapper_class=structlog.make_filtering_bound_logger(settings.log_level),
     ).bind()
+    sink.report_loss = lambda lines: logger.error("log_lines_lost", lines=lines)
+    logging.captureWarnings(True)
     logging.basicConfig(level=logging.WARNING, handlers=[_Bridge(logger)])
     return logger
 

@@ -1,9 +1,10 @@
-"""Prometheus metrics. No label holds users' text."""
+"""Prometheus metrics. No label holds a request's text: callers are named by the operator, or by her CA."""
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
 from envyfree_service.runs.jobs import EventRecord
 
+_MOST_CALLERS = 200
 _BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
 
 
@@ -18,9 +19,32 @@ class Metrics:
         self.active_calls = Gauge("envyfree_active_calls", "Calls in progress", registry=registry)
         self.queue_depth = Gauge("envyfree_queue_depth", "Calls waiting for a worker", registry=registry)
         self.worker_restarts = Counter("envyfree_worker_restarts", "Workers replaced", registry=registry)
+        self.refusals = Counter("envyfree_refusals", "Calls refused", ["reason", "limit"], registry=registry)
+        self.wait = Histogram("envyfree_wait_seconds", "Waits for a worker", buckets=_BUCKETS, registry=registry)
+        self.held_bytes = Gauge(
+            "envyfree_held_bytes", "Bytes held for calls, or set aside for arriving ones", registry=registry
+        )
+        self.held_limit = Gauge("envyfree_held_bytes_limit", "The setting max_held_bytes", registry=registry)
+        self.worker_memory = Gauge("envyfree_worker_memory_bytes", "Resident memory", ["worker"], registry=registry)
+        self.worker_limit = Gauge("envyfree_worker_memory_limit_bytes", "The limit of each worker", registry=registry)
+        self.oracle_latency = Histogram(
+            "envyfree_oracle_seconds", "Time for a batch of queries", ["kind"], buckets=_BUCKETS, registry=registry
+        )
+        self.reloads = Counter("envyfree_reloads", "Changed credentials", ["what", "outcome"], registry=registry)
+        self.lost_log_lines = Gauge("envyfree_log_lines_lost", "Log lines lost since the start", registry=registry)
+        self._caller_calls = Counter("envyfree_caller_calls", "Finished calls", ["caller", "code"], registry=registry)
+        self._callers: set[str] = set()
+        self._runs = Counter("envyfree_runs", "Finished runs", ["method"], registry=registry)
+        for what in ("tls", "callers"):  # An alert on a rise needs the zero before it.
+            self.reloads.labels(what, "failed")
         self._queries = Counter("envyfree_queries", "Queries in finished runs", registry=registry)
         self._core_runs = Counter("envyfree_core_runs", "Runs of Core", registry=registry)
         self._exchanges = Counter("envyfree_exchanges", "Cyclic exchanges in GoLeft", registry=registry)
+
+    def count_caller(self, caller: str, code: str) -> None:
+        if len(self._callers) < _MOST_CALLERS:
+            self._callers.add(caller)
+        self._caller_calls.labels(caller if caller in self._callers else "other", code).inc()
 
     def observe(self, event: EventRecord) -> None:
         if event.kind == "core":
@@ -29,3 +53,4 @@ class Metrics:
             self._exchanges.inc()
         elif event.kind == "finished":
             self._queries.inc(event.detail["queries"])
+            self._runs.labels(event.detail["method"]).inc()

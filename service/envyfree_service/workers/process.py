@@ -9,6 +9,9 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
+
+import psutil
 
 from envyfree import EnvyFreeError, UnavailableError
 from envyfree.wire.numbers import too_large
@@ -18,6 +21,7 @@ from envyfree_service.workers.messages import LENGTH, Drop, Failure, Outcome, Pa
 
 # Long enough for a busy worker to reach its next poll, and short enough to replace it within a second if not.
 _CANCEL_GRACE = 0.3
+_NICENESS = 5
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -76,6 +80,20 @@ class WorkerProcess:
                 self._process.send_signal(signal.SIGUSR1)
                 self._kill_timer = asyncio.get_running_loop().call_later(_CANCEL_GRACE, self._kill)
             raise
+
+    @property
+    def busy_for(self) -> float:
+        return time.monotonic() - self.busy_since if self.busy_since else 0
+
+    def resident_bytes(self) -> float:
+        with suppress(psutil.Error):
+            return psutil.Process(self.pid).memory_info().rss
+        return 0
+
+    def give_way(self) -> None:
+        """When cores are short, the event loop and the lane come first."""
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, self.pid, os.getpriority(os.PRIO_PROCESS, 0) + _NICENESS)
 
     def drop(self, run_id: int) -> None:
         if self.alive:

@@ -14,6 +14,8 @@ from envyfree_service.workers.messages import Failure, Paused, Resume, Start
 from envyfree_service.workers.pool import Pool, Standing
 from envyfree_service.workers.process import WorkerProcess
 
+_SMALL_REQUEST_BYTES = 32 << 10
+_LARGE_REQUEST_BYTES = 1 << 20
 _run_ids = itertools.count()
 
 
@@ -23,6 +25,7 @@ async def run_job(
     oracles: Oracles | None,
     on_event: Callable[[EventRecord], None],
     log: FilteringBoundLogger,
+    caller: str = "",
 ) -> bytes | Outline:
     run_id, events_seen, answers_sent = next(_run_ids), 0, 0
     home: WorkerProcess | None = None  # Where the run is parked.
@@ -35,9 +38,12 @@ async def run_job(
         for event in events:
             on_event(event)
 
+    is_small = len(job.request) <= _SMALL_REQUEST_BYTES
+    if len(job.request) > _LARGE_REQUEST_BYTES:
+        pool.expect_long_steps()
     try:
         while True:
-            worker = await pool.acquire(home, standing)
+            worker = await pool.acquire(home, standing, caller, is_small)
             message: Start | Resume = Start(run_id, job, answers, events_seen, out_of_time)
             if worker is home:
                 # Serialized protobuf messages merge by concatenation.
@@ -55,6 +61,10 @@ async def run_job(
                 raise outcome.error
             home, standing = worker, Standing.PAUSED
             if isinstance(outcome, Paused):
+                is_small = False
+                if pool.is_lane(worker):  # It was not small after all, and starts over in a regular worker.
+                    worker.drop(run_id)
+                    home = None
                 continue
             assert oracles
             standing, out_of_time = Standing.ANSWERED, True

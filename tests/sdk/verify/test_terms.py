@@ -153,7 +153,7 @@ def test_a_burden_is_not_a_good(client):
     assert not client.verify(agents, good.shares, burden=True).valid
     burden.verify(Problem(agents, options={"burden": True}), strict=True)
     for division, terms in ((burden, {"strict": True}), (burden, {"burden": False}), (good, {"burden": True})):
-        with pytest.raises(VerificationError, match="divides a .*, but you are checking a"):
+        with pytest.raises(VerificationError, match=r"divides a .*, but you are checking a"):
             division.verify(agents, **terms)
 
 

@@ -1,0 +1,47 @@
+groups:
+  - name: envyfree
+    rules:
+      - alert: EnvyfreeInternalErrors
+        expr: increase(envyfree_calls_total{code="INTERNAL"}[15m]) > 0
+        labels: {severity: page}
+        annotations:
+          summary: "Calls fail with a bug of ours. Report the internal_error lines of the log."
+      - alert: EnvyfreeOverloaded
+        expr: sum by (instance, limit) (rate(envyfree_refusals_total{reason="OVERLOADED"}[5m])) > 0.1
+        for: 10m
+        labels: {severity: page}
+        annotations:
+          summary: "Calls are refused at {{ $labels.limit }}. Add replicas, or limit the busiest caller."
+      - alert: EnvyfreeLongWaits
+        expr: histogram_quantile(0.9, sum by (instance, le) (rate(envyfree_wait_seconds_bucket[5m]))) > 2
+        for: 15m
+        labels: {severity: ticket}
+        annotations:
+          summary: "A tenth of the steps wait over 2 s for a worker. Add workers or replicas."
+      - alert: EnvyfreeWorkersDying
+        expr: increase(envyfree_worker_restarts_total[15m]) > 5
+        labels: {severity: ticket}
+        annotations:
+          summary: "Workers are replaced often. See the worker_died lines of the log."
+      - alert: EnvyfreeWorkerMemory
+        expr: envyfree_worker_memory_bytes / ignoring (worker) group_left envyfree_worker_memory_limit_bytes > 0.9
+        for: 10m
+        labels: {severity: ticket}
+        annotations:
+          summary: "Worker {{ $labels.worker }} is near max_worker_memory_mb."
+      - alert: EnvyfreeHeldBytes
+        expr: envyfree_held_bytes / envyfree_held_bytes_limit > 0.9
+        for: 10m
+        labels: {severity: ticket}
+        annotations:
+          summary: "Large calls nearly fill max_held_bytes."
+      - alert: EnvyfreeReloadFailed
+        expr: increase(envyfree_reloads_total{outcome="failed"}[1h]) > 0
+        labels: {severity: page}
+        annotations:
+          summary: "A changed {{ $labels.what }} file was refused, and the old one is still in force."
+      - alert: EnvyfreeLogLinesLost
+        expr: increase(envyfree_log_lines_lost[15m]) > 0
+        labels: {severity: ticket}
+        annotations:
+          summary: "The log is not read fast enough, and lines are lost."

@@ -1,0 +1,69 @@
+"""Each limit lets through exactly what it states."""
+
+import pytest
+
+import envyfree
+from envyfree import InvalidInputError, LimitExceededError, UnavailableError
+from envyfree.v1.oracle_service_pb2 import AnswerResponse
+from envyfree_service.holdings import Holding
+from envyfree_service.runs.intake import parse_reply
+from tests.support.in_process import InProcess
+
+GAPS = {"cake": [(0, 1), (2, 3), (4, 5)]}
+
+
+@pytest.mark.parametrize(
+    ("limit", "least", "agents", "options", "place"),
+    [
+        ("max_agents", 2, {"a": [1], "b": [1]}, {}, ("agents", None)),
+        ("max_cells", 5, {"a": [1, 2, 3], "b": envyfree.Slopes([1, 2])}, {}, ("agents[1]", "b")),
+        ("max_cells", 3, {"a": [1]}, GAPS, ("agents[0]", "a")),
+        ("max_name_length", 3, {"a": [1], "abc": [1]}, {}, ("agents[1].name", None)),
+        ("max_digits", 4, {"a": [1, 1234]}, {}, ("agents[0].values[1]", "a")),
+        ("max_digits", 4, {"a": ["12/34"]}, {}, ("agents[0].values[0]", "a")),
+        ("max_digits", 4, {"a": [1]}, {"cake": ("-1.234", 0)}, ("cake[0].start", None)),
+        ("max_exponent", 7, {"a": ["1e-07"]}, {}, ("agents[0].values[0]", "a")),
+        ("max_denominator_digits", 7, {"a": ["1/1009", "1/1013"]}, {}, ("agents", None)),
+        ("max_program_size", 12, {"a": [1, 2, 3], "b": [1]}, {"burden": True}, ("agents", None)),
+    ],
+)
+def test_a_limit_is_exact_and_its_refusal_names_the_place(limit, least, agents, options, place):
+    assert InProcess(**{limit: least}).divide(agents, **options).certificate.complete
+    with pytest.raises(LimitExceededError, match=f"the limit {limit} is {least - 1}$") as raised:
+        InProcess(**{limit: least - 1}).divide(agents, **options)
+    assert (raised.value.limit, raised.value.field, raised.value.agent) == (limit, *place)
+
+
+def test_the_cakes_intervals_count_as_cells():
+    with pytest.raises(LimitExceededError, match="cake has too many intervals; the limit max_cells is 1") as raised:
+        InProcess(max_cells=1).divide({"a": [1]}, **GAPS)
+    assert raised.value.field == "cake"
+    with pytest.raises(LimitExceededError, match=r"agents\[0\]"):
+        InProcess(max_cells=2).divide({"a": [1]}, **GAPS)
+    with pytest.raises(LimitExceededError, match="max_agents"):
+        InProcess(max_agents=1).verify({"a": [1], "b": [1]}, {})
+
+
+def test_only_large_calls_count_against_the_held_bytes_and_one_alone_is_never_refused():
+    holdings, small = set(), 256 << 10
+    first, second, third = (Holding(holdings, 3 * small) for _ in range(3))
+    first.add(small)
+    first.add(small - 1)
+    third.add(small)
+    second.add(small + 1)
+    with pytest.raises(UnavailableError, match=f"max_held_bytes is {3 * small}") as raised:
+        second.add(1)
+    assert (raised.value.reason, raised.value.limit) == ("OVERLOADED", "max_held_bytes")
+    third.add(0)
+    first.release()
+    second.add(9 * small)
+    assert second.size == 10 * small + 2
+
+
+def test_a_reply_may_hold_only_so_many_fields():
+    allowed = 2 * 16 + (1 << 16)
+    assert len(parse_reply(AnswerResponse, b"\x0a\x00" * (allowed // 2), 2).answers) == allowed // 2
+    assert parse_reply(AnswerResponse, AnswerResponse(answers=[{"number": " " * 10**5}]).SerializeToString(), 0).answers
+    for data, cause in ((b"\x0a\x00" * (allowed // 2) + b"\x0a", "far more"), (b"\xff", "not a valid AnswerResponse")):
+        with pytest.raises(InvalidInputError, match=cause):
+            parse_reply(AnswerResponse, data, 2)
