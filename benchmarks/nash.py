@@ -50,6 +50,16 @@ def both_methods(agents: int, cells: int) -> tuple[object, ...]:
     return agents, cells, f"{geometric_mean(ratios):.0%}", *intervals, *milliseconds
 
 
+def among_oracles(agents: int) -> tuple[object, ...]:
+    tables = [table(family, agents, cells, seed) for family in FAMILIES for cells in (23, 29) for seed in range(3)]
+    runs = [solve_table(rows, "rightmost", method=Method.NASH) for rows in tables]
+    kept = [
+        welfare(run) / welfare(solve_table(rows, method=Method.NASH)) for run, rows in zip(runs, tables, strict=True)
+    ]
+    queries = [sum(run.cut_queries + run.eval_queries) for run in runs]
+    return agents, median(kept), min(kept), median(queries), max(queries)
+
+
 def main() -> None:
     print_table(
         "Nash, exact, beside CVXPY with Clarabel in floats",
@@ -60,4 +70,9 @@ def main() -> None:
         "Main beside Nash: all families, seeds 0 to 2",
         ("agents", "cells", "Main's welfare", "Main intervals", "Nash intervals", "Main ms", "Nash ms"),
         (both_methods(*size) for size in ((4, 24), (8, 24), (20, 96), (50, 96))),
+    )
+    print_table(
+        "Nash among oracles: all families, 23 and 29 cells, seeds 0 to 2",
+        ("agents", "median welfare, of the optimum", "least", "median queries", "most"),
+        map(among_oracles, (4, 8, 12)),
     )

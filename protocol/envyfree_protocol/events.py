@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple, TypeAlias
 
 Names: TypeAlias = tuple[str, ...]
-Reason: TypeAlias = Literal["request", "indifference", "domination", "discrepancy", "attachment", "go_left"]
+Reason: TypeAlias = Literal["request", "indifference", "domination", "discrepancy", "attachment", "go_left", "fitting"]
 Purpose: TypeAlias = Literal["snapshot", "separation", "discrepancy", "domination"]
 
 

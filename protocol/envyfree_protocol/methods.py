@@ -22,6 +22,7 @@ class Need(Enum):
     WEIGHTS = ("weights", "need another method: {method} gives equal entitlements only")
     ORACLES = ("agent", "is an oracle, but {method} must see every profile")
     SLOPES = ("agent", "is sloped, but {method} is exact on steps only")
+    WEIGHTED_ORACLES = ("agent", "is an oracle, and with oracles {method} gives equal entitlements only")
     BURDEN = ("burden", "needs another method: {method} divides only what people want")
     CANNOT = ("agent", "has cells that she cannot take, but {method} may give anyone any cell")
 
@@ -51,7 +52,7 @@ def _connected_is_inexact(problem: Problem) -> str | None:
 
 METHODS = {
     Method.MAIN: Entry(driver.divide, {Need.ORACLES, Need.SLOPES}, _main_is_inexact),
-    Method.NASH: Entry(nash.divide, {Need.WEIGHTS}, thrifty=True),
+    Method.NASH: Entry(nash.divide, {Need.WEIGHTS, Need.ORACLES, Need.SLOPES}, thrifty=True),
     Method.CONNECTED: Entry(
         connected.divide, {Need.ORACLES, Need.SLOPES, Need.BURDEN}, _connected_is_inexact, connected=True
     ),
@@ -88,5 +89,7 @@ def _needs(problem: Problem) -> Iterator[tuple[Need, int | None]]:
     for agent, profile in enumerate(problem.profiles):
         if profile is None:
             yield Need.ORACLES, agent
+            if problem.weights:
+                yield Need.WEIGHTED_ORACLES, agent
         elif isinstance(profile, Slopes):
             yield Need.SLOPES, agent

@@ -35,7 +35,7 @@ def solve(
 ) -> Outcome:
     """Divide the cake. `ask` and `poll` may raise `Interrupted`, which `allow_partial` turns into a residue."""
     oracles, cake, method = problem.oracles, problem.cake, METHODS[problem.method]
-    if problem.burden or problem.cannot or method.connected or problem.method is Method.UTILITARIAN:
+    if problem.burden or problem.cannot or problem.method is not Method.MAIN:
         check_suited(problem)
     if problem.grid and any(problem.cannot):  # Who cannot take all of a step can take none of it.
         problem = replace(problem, cannot=[problem.grid.widened(piece, cake) for piece in problem.cannot])

@@ -4,6 +4,7 @@ If the answers show no envy, they are the certificate. If not, they have sharpen
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from gmpy2 import mpq
 
@@ -27,6 +28,11 @@ class Fit:
     def profiles(self) -> list[Steps]:
         curves = map(self._ledger.curve, self._everyone)
         return [one if isinstance(one, Steps) else Steps(list(one.points), one.cell_values) for one in curves]
+
+    def profiles_on(self, points: Sequence[mpq]) -> list[Steps]:
+        """Everyone on one grid, so that a division of the model has no cuts but near points that all have valued."""
+        rows = (list(map(self._ledger.curve(agent).upto, points)) for agent in self._everyone)
+        return [Steps(points, [after - before for before, after in pairwise(row)]) for row in rows]
 
     def modelled_envies(self, shares: Sequence[Piece], agent: int) -> list[mpq]:
         upto = self._ledger.curve(agent).upto

@@ -7,14 +7,16 @@ is constant on such pairs, so the folded cake has step profiles, and a share of 
 from collections.abc import Sequence
 from itertools import pairwise
 
+from gmpy2 import mpq
+
 from envyfree_protocol.cake.pieces import Interval, Piece, merge
 from envyfree_protocol.cake.valuations import Profile, Slopes, Steps, cell_of, grid_of, refine
 
 
 class Folding:
-    def __init__(self, profiles: Sequence[Profile], cake: Piece) -> None:
+    def __init__(self, profiles: Sequence[Profile], cake: Piece, finer: Sequence[mpq] = ()) -> None:
         segments = refine(
-            ((cake[0][0], cake[-1][1]),), [[p for ends in cake for p in ends], *(p.points for p in profiles)]
+            ((cake[0][0], cake[-1][1]),), [[p for ends in cake for p in ends], finer, *(p.points for p in profiles)]
         )
         self._points = grid_of(segments)
         sloped = [profile for profile in profiles if isinstance(profile, Slopes)]

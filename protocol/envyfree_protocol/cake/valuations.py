@@ -23,6 +23,15 @@ def grid_of(intervals: Sequence[tuple[mpq, mpq]]) -> list[mpq]:
     return [*(start for start, _ in intervals), intervals[-1][1]]
 
 
+def even_grid(cake: Piece, cells: int) -> list[mpq]:
+    """The ends of the cake's stretches, and between them about so many cells of about equal length."""
+    length, points = sum((end - start for start, end in cake), ZERO), []
+    for start, end in cake:
+        count = max(1, (end - start) * cells // length)
+        points += [start + (end - start) * at / count for at in range(count + 1)]
+    return points
+
+
 class Steps:
     """Constant density between breakpoints. `values` says what each cell is worth in all."""
 

@@ -11,20 +11,33 @@ from typing import cast
 from gmpy2 import mpq
 
 from envyfree_protocol import events
-from envyfree_protocol.cake.layout import lay_out
+from envyfree_protocol.cake.folding import Folding
 from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece
-from envyfree_protocol.cake.valuations import Steps, cell_of, grid_of, refine, segment_values
+from envyfree_protocol.cake.valuations import Profile, Steps, cell_of, even_grid, grid_of, refine, segment_values
 from envyfree_protocol.certificate import Certificate
 from envyfree_protocol.errors import InvariantViolation
-from envyfree_protocol.nash.market import equilibrium
+from envyfree_protocol.nash.private import fit_and_check
+from envyfree_protocol.nash.shares import market_shares
 from envyfree_protocol.problem import Found, Problem
 from envyfree_protocol.run import Run
 
 __path__ = extend_path(__path__, __name__)  # For compat/, as in the package's root.
 
 
+_CELLS_FOR_SLOPES = 32
+
+
 def divide(problem: Problem, run: Run) -> Found:
-    return Found(*maximise_nash_welfare(run, cast(Sequence[Steps], problem.profiles), problem.weights))
+    """Only for step profiles are there prices, as only there is the optimum exact."""
+    if problem.oracles:
+        return Found(fit_and_check(problem, run))
+    if all(isinstance(profile, Steps) for profile in problem.profiles):
+        return Found(*maximise_nash_welfare(run, cast(Sequence[Steps], problem.profiles), problem.weights))
+    # Folded, slopes are steps, and the division is exactly envy-free. On fine cells, folding costs next to no welfare.
+    grid = even_grid(problem.cake, _CELLS_FOR_SLOPES + 8 * len(problem.names))
+    folding = Folding(cast(Sequence[Profile], problem.profiles), problem.cake, grid)
+    shares, _ = maximise_nash_welfare(run, folding.profiles, problem.weights)
+    return Found(list(map(folding.unfold, shares)))
 
 
 def maximise_nash_welfare(
@@ -32,19 +45,7 @@ def maximise_nash_welfare(
 ) -> tuple[list[Piece], list[tuple[Interval, mpq]]]:
     """The shares, and a price for each cell of the profiles' common refinement."""
     run.emit(events.Recursion(tuple(run.names), "request"))
-    cells = refine(run.cake, [profile.points for profile in profiles])
-    values = segment_values(profiles, cells, run.ledger.poll)
-    buyers = [agent for agent, row in enumerate(values) if any(row)]
-    goods = [cell for cell, column in enumerate(zip(*values, strict=True)) if any(column)]
-    amounts, prices, pivots = {}, dict.fromkeys(cells, ZERO), 0
-    if buyers:
-        budgets = [weights[agent] if weights else ONE for agent in buyers]
-        forest, pivots = equilibrium([[values[a][cell] for cell in goods] for a in buyers], budgets, run.ledger.poll)
-        for good, cell in enumerate(goods):
-            amounts[cell] = {buyers[buyer]: amount for buyer, amount in forest.amounts[good].items()}
-            prices[cells[cell]] = forest.price(good)
-    run.emit(events.Equilibrium(len(cells), sum(len(owners) > 1 for owners in amounts.values()), pivots))
-    return lay_out(cells, amounts, len(profiles)), list(prices.items())
+    return market_shares(run, profiles, weights)
 
 
 def check_prices(

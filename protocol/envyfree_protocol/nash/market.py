@@ -10,6 +10,7 @@ from envyfree_protocol.cake.pieces import ZERO
 from envyfree_protocol.cake.polling import polled
 from envyfree_protocol.nash.estimate import Floats, estimate_amounts, round_amounts
 from envyfree_protocol.nash.forest import Forest
+from envyfree_protocol.nash.spending import amounts_at
 
 
 def equilibrium(
@@ -24,7 +25,36 @@ def equilibrium(
 
     forest = Forest(values, budgets, poll)
     _plant(forest, round_amounts(amounts, prices, np.isfinite(logs)), logs - np.log(prices))
-    return forest, _pivot_to_equilibrium(forest, logs)
+    pivots = _pivot_to_equilibrium(forest, logs)
+    _settle_ties(forest, logs, budgets, poll)
+    return forest, pivots
+
+
+def _settle_ties(forest: Forest, logs: Floats, budgets: Sequence[mpq], poll: Callable[[], None]) -> None:
+    prices = [forest.price(cell) for cell in range(logs.shape[1])]
+    bids = logs + _logs(forest.rates)[:, None]
+    close = bids > bids.max(axis=0) - 1e-9 * (1 + np.abs(bids.max(axis=0)) + np.abs(_logs(forest.rates)).max())
+    buyers = [
+        [
+            a
+            for a in np.flatnonzero(column).tolist()
+            if a in owners or forest.rates[a] * forest.values[a][cell] == prices[cell]
+        ]
+        for cell, (column, owners) in enumerate(polled(zip(close.T, forest.amounts, strict=True), poll))
+    ]
+    # Where the best buys form a forest, the amounts are unique. That is a fact about the prices, not about the search.
+    if _has_cycle(buyers, len(budgets)):
+        for cell, amounts in enumerate(amounts_at(prices, buyers, budgets, poll)):
+            forest.assign(cell, amounts)
+
+
+def _has_cycle(buyers: Sequence[list[int]], agents: int) -> bool:
+    tree_of = np.arange(agents)
+    for shared in (one for one in buyers if len(one) > 1):
+        if len(trees := np.unique(tree_of[shared])) < len(shared):
+            return True
+        tree_of[np.isin(tree_of, trees)] = trees[0]
+    return False
 
 
 def _logs(row: Sequence[mpq]) -> Floats:

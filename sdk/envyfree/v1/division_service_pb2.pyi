@@ -35,7 +35,7 @@ class _MethodEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Method.ValueTy
     METHOD_MAIN: _Method.ValueType  # 1
     """Main Protocol. It takes every kind of agent, but no weights."""
     METHOD_NASH: _Method.ValueType  # 2
-    """Maximum Nash welfare: envy-free and Pareto-optimal. It takes step profiles only, and has no schedule."""
+    """Maximum Nash welfare: envy-free, and for step profiles Pareto-optimal. Other agents get close to it, unproved."""
     METHOD_CONNECTED: _Method.ValueType  # 3
     """One block each. Exact for step profiles; other agents need a tolerance. It takes burdens, but no weights."""
     METHOD_UTILITARIAN: _Method.ValueType  # 4
@@ -49,7 +49,7 @@ METHOD_UNSPECIFIED: Method.ValueType  # 0
 METHOD_MAIN: Method.ValueType  # 1
 """Main Protocol. It takes every kind of agent, but no weights."""
 METHOD_NASH: Method.ValueType  # 2
-"""Maximum Nash welfare: envy-free and Pareto-optimal. It takes step profiles only, and has no schedule."""
+"""Maximum Nash welfare: envy-free, and for step profiles Pareto-optimal. Other agents get close to it, unproved."""
 METHOD_CONNECTED: Method.ValueType  # 3
 """One block each. Exact for step profiles; other agents need a tolerance. It takes burdens, but no weights."""
 METHOD_UTILITARIAN: Method.ValueType  # 4

@@ -170,8 +170,8 @@ class RecursionEvent(_message.Message):
     AGENTS_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
     reason: _builtins.str
-    """"request", "domination", "indifference" (the others value the residue at zero), "discrepancy", "attachment" or
-    "go_left" (the last call after GoLeft).
+    """"request", "domination", "indifference" (the others value the residue at zero), "discrepancy", "attachment",
+    "go_left" (the last call after GoLeft) or "fitting" (what METHOD_NASH could not settle by fitting).
     """
     @_builtins.property
     def agents(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:

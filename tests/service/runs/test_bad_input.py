@@ -71,8 +71,8 @@ def test_on_the_wire_in_the_sdk_and_from_the_command(client, stack, tmp_path, ca
         ({"a": [1]}, {"weights": [2], "method": "main"}, 'use "nash"'),
         ({"a": [1]}, {"weights": [0], "method": "nash"}, "positive"),
         ({"a": [1], "b": [1]}, {"weights": {"a": 1}, "method": "nash"}, "no entry"),
-        ({"a": TableOracle([1])}, {"method": "nash"}, "is an oracle"),
-        ({"a": Slopes([1, 2])}, {"method": "nash"}, "is sloped"),
+        ({"a": TableOracle([1])}, {"weights": [2]}, "is an oracle.*equal entitlements"),
+        ({"a": Slopes([1, 2])}, {"method": "utilitarian"}, "is sloped"),
         ({"a": Slopes([1, 2]), "b": TableOracle([1])}, {}, "tolerance.*everyone's breakpoints"),
     ],
 )

@@ -1,8 +1,8 @@
-from itertools import accumulate
 import json
 import socket
 import struct
 import subprocess
+from itertools import accumulate
 
 import pytest
 

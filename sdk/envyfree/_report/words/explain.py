@@ -12,6 +12,7 @@ _WHY = {
     "indifference": "the residue, which nobody else values",
     "discrepancy": "their side of a discrepancy",
     "attachment": "the parts set aside for an attachment",
+    "fitting": "what fitting could not settle",
     "go_left": "the residue after GoLeft",
 }
 _RULES = {"take_all": "All goes to", "cut_and_choose": "Cut and choose:", "selfridge_conway": "Selfridge–Conway:"}

@@ -1,0 +1,31 @@
+"""From step profiles to the shares at the market equilibrium."""
+
+from collections.abc import Sequence
+
+from gmpy2 import mpq
+
+from envyfree_protocol import events
+from envyfree_protocol.cake.layout import lay_out
+from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece
+from envyfree_protocol.cake.valuations import Steps, refine, segment_values
+from envyfree_protocol.nash.market import equilibrium
+from envyfree_protocol.run import Run
+
+
+def market_shares(
+    run: Run, profiles: Sequence[Steps], weights: Sequence[mpq] | None
+) -> tuple[list[Piece], list[tuple[Interval, mpq]]]:
+    """The shares, and a price for each cell of the profiles' common refinement."""
+    cells = refine(run.cake, [profile.points for profile in profiles])
+    values = segment_values(profiles, cells, run.ledger.poll)
+    buyers = [agent for agent, row in enumerate(values) if any(row)]
+    goods = [cell for cell, column in enumerate(zip(*values, strict=True)) if any(column)]
+    amounts, prices, pivots = {}, dict.fromkeys(cells, ZERO), 0
+    if buyers:
+        budgets = [weights[agent] if weights else ONE for agent in buyers]
+        forest, pivots = equilibrium([[values[a][cell] for cell in goods] for a in buyers], budgets, run.ledger.poll)
+        for good, cell in enumerate(goods):
+            amounts[cell] = {buyers[buyer]: amount for buyer, amount in forest.amounts[good].items()}
+            prices[cells[cell]] = forest.price(good)
+    run.emit(events.Equilibrium(len(cells), sum(len(owners) > 1 for owners in amounts.values()), pivots))
+    return lay_out(cells, amounts, len(profiles)), list(prices.items())
