@@ -9,7 +9,9 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from envyfree_protocol.asking.answers import AnswerTable
+from envyfree_protocol.cake.panel import Panel
 from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece, left_of, right_of, union
+from envyfree_protocol.cake.polling import polled
 from envyfree_protocol.cake.valuations import Profile, Steps, cell_of
 from envyfree_protocol.errors import InvariantViolation
 
@@ -58,9 +60,13 @@ def appraise(
     points, spans = _index_ends([cake, *shares])
     located: dict[int, list[tuple[int, mpq]]] = {}
     values, totals, answers, envies = [], [], {}, []
+    panel, everyone = Panel.of(valuations), range(len(valuations))
+    columns = [panel.values(everyone, piece) for piece in polled([cake, *shares], poll)] if panel else []
     for agent, valuation in enumerate(valuations):
         poll()
-        if isinstance(valuation, Steps):
+        if panel:
+            upto = []
+        elif isinstance(valuation, Steps):
             grid = valuation.points
             if id(grid) not in located:
                 located[id(grid)] = [(cell := cell_of(grid, point), point - grid[cell]) for point in points]
@@ -70,7 +76,9 @@ def appraise(
             answers[agent] = list(zip(points, upto, strict=True))
         else:
             upto = [valuation.upto(point) for point in points]
-        total, *row = [sum([upto[end] - upto[start] for start, end in span], ZERO) for span in spans]
+        total, *row = [column[agent] for column in columns] or [
+            sum([upto[end] - upto[start] for start, end in span], ZERO) for span in spans
+        ]
         values.append(row)
         totals.append(total)
         per_unit = (

@@ -7,9 +7,12 @@ asks nothing that follows from earlier answers, sends independent queries togeth
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
+import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from envyfree_protocol.asking.answers import AnswerTable
+from envyfree_protocol.cake.panel import Panel
 from envyfree_protocol.cake.pieces import ZERO, Piece
 from envyfree_protocol.cake.valuations import Steps, cell_of
 from envyfree_protocol.errors import BudgetExhausted
@@ -48,7 +51,15 @@ class Ledger:
         self._profile_cuts: dict[tuple[int, mpq], mpq] = {}
         self._spent = 0
         self.cut_counts = [0] * len(profiles)
-        self.eval_counts = [0] * len(profiles)
+        self._evals = [0] * len(profiles)
+        self.panel = Panel.of(profiles)
+        # With a panel, cumulative values are not worked out. Each point has a flag for each agent who has valued it.
+        self._valued = {self._origin: np.ones(len(profiles), dtype=bool)} if self.panel else {}
+        self._panel_evals = np.zeros(len(profiles), dtype=int)
+
+    @property
+    def eval_counts(self) -> list[int]:
+        return list(self._panel_evals.tolist()) if self.panel else self._evals
 
     def for_profiles(self, profiles: Sequence[Steps]) -> "Ledger":
         """A fresh ledger with the same budget, for other profiles of the same cake."""
@@ -79,6 +90,10 @@ class Ledger:
             self._ask_evals(unknown)
         for agents, piece, worth in unknown:
             self.poll()
+            if self.panel:
+                self._count_evals(agents, piece)
+                worth.update(zip(agents, self.panel.values(agents, piece), strict=True))
+                continue
             ends = [(self._at(start, agents), self._at(end, agents)) for start, end in piece]
             for agent in agents:
                 total = ZERO
@@ -111,16 +126,16 @@ class Ledger:
     def _locate(self, agent: int, piece: Piece, removed: mpq) -> tuple[mpq, mpq]:
         """The start of the interval in which `removed` runs out, and the cumulative value at which it does."""
         for start, end in piece[:-1]:
-            worth = self._cumulative[end][agent] - self._cumulative[start][agent]
+            worth = self._upto(agent, end) - self._upto(agent, start)
             if removed <= worth:
                 break
             removed -= worth
         else:
             start = piece[-1][0]
-        return start, self._cumulative[start][agent] + removed
+        return start, self._upto(agent, start) + removed
 
     def _reach(self, agent: int, start: mpq, target: mpq) -> mpq:
-        if self._cumulative[start][agent] == target:
+        if self._upto(agent, start) == target:
             return start
         if agent in self.tables:
             position = self.tables[agent].known_reach(target)
@@ -130,7 +145,24 @@ class Ledger:
             self.cut_counts[agent] += 1
             position = self._profile_cuts[agent, target] = self._profiles[agent].reach(target)
             self._cumulative.setdefault(position, {})[agent] = target
+            if self.panel:
+                self._flags(position)[agent] = True
         return position
+
+    def _upto(self, agent: int, position: mpq) -> mpq:
+        """At a point that she has valued."""
+        return self._profiles[agent].upto(position) if self.panel else self._cumulative[position][agent]
+
+    def _flags(self, position: mpq) -> NDArray[np.bool_]:
+        return self._valued.setdefault(position, np.zeros(len(self.cut_counts), dtype=bool))
+
+    def _count_evals(self, agents: list[int], piece: Piece) -> None:
+        asked = np.zeros(len(self.cut_counts), dtype=bool)
+        asked[agents] = True
+        for flags in (self._flags(point) for interval in piece for point in interval):
+            self._spend(int(np.count_nonzero(new := asked > flags)))
+            self._panel_evals += new
+            flags |= new
 
     def _at(self, position: mpq, agents: Sequence[int]) -> Worth:
         """Cumulative values at `position`, filled in for those of `agents` who have a profile."""
@@ -145,7 +177,7 @@ class Ledger:
                     cell = cell_of(grid, position)
                     offset = position - grid[cell]
                 known[agent] = steps.into(cell, offset)
-                self.eval_counts[agent] += 1
+                self._evals[agent] += 1
         return known
 
     def _ask_cuts(self, targets: Sequence[tuple[int, mpq]]) -> None:
@@ -175,7 +207,7 @@ class Ledger:
             batch = [(agent, Eval(self._origin, position)) for agent, position in ends_first]
             self._spend(len(batch))
             for (agent, query), answer in zip(batch, self._ask(batch), strict=True):
-                self.eval_counts[agent] += 1
+                self._evals[agent] += 1
                 self._cumulative[query.end][agent] = self.tables[agent].record_eval(query, answer)
 
     def _spend(self, queries: int) -> None:

@@ -5,9 +5,13 @@ An agent dominates another when she would not envy her even the whole of it.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from envyfree_protocol.asking.ledger import Worth
-from envyfree_protocol.cake.pieces import Piece, merge
+from envyfree_protocol.cake.pieces import ONE, Piece, merge
 from envyfree_protocol.main.call import Bonuses, Call, copy_bonuses
+
+_ROUNDING = 1e-12
 
 
 def smallest_dominated_set(bonuses: Bonuses, worth: Worth) -> list[int]:
@@ -50,23 +54,35 @@ def _with_gifts(call: Call, undivided: Piece) -> Ending:
     total = call.worth(undivided)
     bonuses = copy_bonuses(call.bonuses, call.agents)
     pieces = [(interval,) for interval in undivided]
-    waiting = [
-        ({agent: float(worth[agent] / (total[agent] or 1)) for agent in call.agents}, worth, piece)
-        for piece, worth in zip(pieces, call.run.ledger.values(call.agents, pieces), strict=True)
+    agents, scales = call.agents, [total[agent] or ONE for agent in call.agents]
+    worths = call.run.ledger.values(agents, pieces)
+    appetites = [
+        np.array([float(worth[a] / scale) for a, scale in zip(agents, scales, strict=True)]) for worth in worths
     ]
-    waiting.sort(key=lambda entry: -sum(entry[0].values()))
+    waiting = sorted(zip(appetites, worths, pieces, strict=True), key=lambda entry: -sum(entry[0].tolist()))
+    # In parts of the undivided cake. Floats only rule out the takers who would plainly be envied.
+    room = np.array(
+        [
+            [float(min(bonuses[a][other], 2 * scale) / scale) for other in agents]
+            for a, scale in zip(agents, scales, strict=True)
+        ]
+    )
+    np.fill_diagonal(room, np.inf)
     gifts: list[tuple[int, Piece]] = []
     while True:
         call.run.ledger.poll()
         unplaced = []
         for appetite, worth, piece in waiting:
-            keenest_first = sorted(appetite, key=appetite.__getitem__, reverse=True)
-            taker = next((agent for agent in keenest_first if _unenvied(bonuses, agent, worth)), None)
-            if taker is None:
+            likely = np.flatnonzero((room >= appetite[:, None] * (1 - _ROUNDING) - _ROUNDING * bool(gifts)).all(axis=0))
+            keenest_first = likely[np.argsort(-appetite[likely], kind="stable")].tolist()
+            at = next((at for at in keenest_first if _unenvied(bonuses, agents[at], worth)), None)
+            if at is None:
                 unplaced.append((appetite, worth, piece))
                 continue
-            gifts.append((taker, piece))
-            for agent in call.agents:
+            gifts.append((taker := agents[at], piece))
+            room[:, at] -= appetite
+            room[at] += appetite[at]
+            for agent in agents:
                 bonuses[agent][taker] -= worth[agent]
                 bonuses[taker][agent] += worth[taker]
         if len(unplaced) in (0, len(waiting)):
