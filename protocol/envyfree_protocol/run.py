@@ -1,5 +1,6 @@
 """The state of one run, whichever method makes it."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -43,6 +44,7 @@ class Run:
     core_runs: int = 0
     last_event: int = 0
     draws: int = 0
+    cuts_by: Counter[int] = field(default_factory=Counter)
     settled_shares: Callable[[], list[Piece]] | None = None
     """The last envy-free shares, for a partial result. A method that has none leaves this unset."""
 

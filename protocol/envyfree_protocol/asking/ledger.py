@@ -4,12 +4,11 @@ The ledger remembers each agent's cumulative value at every point that she has a
 asks nothing that follows from earlier answers, sends independent queries together, and does the counting.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
-import numpy as np
 from gmpy2 import mpq
-from numpy.typing import NDArray
 
 from envyfree_protocol.asking.answers import AnswerTable
 from envyfree_protocol.cake.panel import Panel
@@ -20,6 +19,8 @@ from envyfree_protocol.queries import Ask, Cut, Eval
 
 Worth: TypeAlias = dict[int, mpq]
 """What one thing is worth to each agent who has been asked."""
+
+_LARGE = 32
 
 
 class Ledger:
@@ -53,13 +54,20 @@ class Ledger:
         self.cut_counts = [0] * len(profiles)
         self._evals = [0] * len(profiles)
         self.panel = Panel.of(profiles)
-        # With a panel, cumulative values are not worked out. Each point has a flag for each agent who has valued it.
-        self._valued = {self._origin: np.ones(len(profiles), dtype=bool)} if self.panel else {}
-        self._panel_evals = np.zeros(len(profiles), dtype=int)
+        self.is_large = self.panel is not None and len(profiles) >= _LARGE
+        """Whether shortcuts pay that change the division. With oracles they would change what a transcript answers."""
+        self.has_ties = False
+        """Whether rounding the trims has failed, as it will again."""
+        # With a panel, cumulative values are not worked out. Each point has a bit for each agent who has valued it.
+        self._bits = [1 << agent for agent in range(len(profiles))]
+        self._valued = {self._origin: sum(self._bits)} if self.panel else {}
+        self._panel_evals: Counter[int] = Counter()
 
     @property
     def eval_counts(self) -> list[int]:
-        return list(self._panel_evals.tolist()) if self.panel else self._evals
+        if not self.panel:
+            return self._evals
+        return [sum(count for agents, count in self._panel_evals.items() if agents & bit) for bit in self._bits]
 
     def for_profiles(self, profiles: Sequence[Steps]) -> "Ledger":
         """A fresh ledger with the same budget, for other profiles of the same cake."""
@@ -146,23 +154,24 @@ class Ledger:
             position = self._profile_cuts[agent, target] = self._profiles[agent].reach(target)
             self._cumulative.setdefault(position, {})[agent] = target
             if self.panel:
-                self._flags(position)[agent] = True
+                self._valued[position] = self._valued.get(position, 0) | self._bits[agent]
         return position
 
     def _upto(self, agent: int, position: mpq) -> mpq:
         """At a point that she has valued."""
-        return self._profiles[agent].upto(position) if self.panel else self._cumulative[position][agent]
-
-    def _flags(self, position: mpq) -> NDArray[np.bool_]:
-        return self._valued.setdefault(position, np.zeros(len(self.cut_counts), dtype=bool))
+        known = self._cumulative.setdefault(position, {})
+        if agent not in known:
+            known[agent] = self._profiles[agent].upto(position)
+        return known[agent]
 
     def _count_evals(self, agents: list[int], piece: Piece) -> None:
-        asked = np.zeros(len(self.cut_counts), dtype=bool)
-        asked[agents] = True
-        for flags in (self._flags(point) for interval in piece for point in interval):
-            self._spend(int(np.count_nonzero(new := asked > flags)))
-            self._panel_evals += new
-            flags |= new
+        asked = sum(map(self._bits.__getitem__, agents))
+        for point in (point for interval in piece for point in interval):
+            known = self._valued.get(point, 0)
+            if new := asked & ~known:
+                self._spend(new.bit_count())
+                self._panel_evals[new] += 1
+                self._valued[point] = known | new
 
     def _at(self, position: mpq, agents: Sequence[int]) -> Worth:
         """Cumulative values at `position`, filled in for those of `agents` who have a profile."""

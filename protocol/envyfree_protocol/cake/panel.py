@@ -5,25 +5,27 @@ costs a few multiplications and one reduction, where adding up fractions would r
 """
 
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from operator import attrgetter
 
 import numpy as np
 from gmpy2 import lcm, mpq
 from numpy.typing import NDArray
 
-from envyfree_protocol.cake.pieces import ZERO, Piece
-from envyfree_protocol.cake.valuations import Steps, cell_of
+from envyfree_protocol.cake.pieces import ZERO, Interval, Piece
+from envyfree_protocol.cake.valuations import Steps, cell_of, cover
 
 _FEWEST_AGENTS = 16
+_FAR = mpq(10**100)
 
 
 class Panel:
     def __init__(self, profiles: Sequence[Steps]) -> None:
         self._profiles, self._points = profiles, profiles[0].points
-        self._cells: dict[int, tuple[NDArray[Any], NDArray[Any]]] = {}
-        self._scales = np.array(
-            [lcm(*{value.denominator for value in one.cell_values}) for one in profiles], dtype=object
-        )
+        self._scales = [lcm(*set(map(attrgetter("denominator"), one.cell_values))) for one in profiles]
+        self._located: dict[mpq, tuple[int, mpq]] = {}
+        self._floats: dict[int, NDArray[np.float64]] = {}
+        self._columns: dict[int, NDArray[np.object_]] = {}
 
     @classmethod
     def of(cls, valuations: Sequence[object]) -> "Panel | None":
@@ -33,35 +35,63 @@ class Panel:
             return None
         return cls(profiles)
 
+    def rough_values(self, agents: Sequence[int], segments: Sequence[Interval]) -> NDArray[np.float64]:
+        """For segments that straddle no breakpoint, in floats, and on a scale of each agent's own."""
+        cells, parts = cover(self._points, segments)
+        for cell in set(cells) - self._floats.keys():
+            self._floats[cell] = np.array([float(one.cell_values[cell]) for one in self._profiles])
+        largest = max(parts)
+        sizes = np.array([float(part / largest) for part in parts])
+        return np.asarray(np.array([self._floats[cell] for cell in cells]).T[list(agents)] * sizes)
+
     def values(self, agents: Sequence[int], piece: Piece) -> list[mpq]:
-        counts: dict[int, int] = {}  # Of the cumulative value at a cell's start.
-        parts: dict[int, mpq] = {}  # Of the cell's own value.
-        for interval in piece:
-            for point, sign in zip(interval, (-1, 1), strict=True):
-                cell = cell_of(self._points, point)
-                start, end = self._points[cell : cell + 2]
-                counts[cell] = counts.get(cell, 0) + sign
-                parts[cell] = parts.get(cell, ZERO) + sign * (point - start) / (end - start)
         if not piece:
             return [ZERO] * len(agents)
-        common, rows = lcm(*(part.denominator for part in parts.values())), np.array(agents)
-        mix: Any = 0
-        for cell, part in parts.items():
-            before, within = self._cell(cell)
-            if counts[cell]:
-                mix = mix + before[rows] * (counts[cell] * common)
-            if part:
-                mix = mix + within[rows] * (part.numerator * (common // part.denominator))
-        return list(map(mpq, mix, self._scales[rows] * common))
+        if len(agents) == 1 and len(piece) < 4:
+            upto = self._profiles[agents[0]].upto
+            return [sum((upto(end) - upto(start) for start, end in piece), ZERO)]
+        mix: dict[int, mpq] = {}  # Under c, of cell c; under ~c, of all that lies before it.
+        for start, end in piece:
+            (first, before), (last, within) = self._locate(start), self._locate(end)
+            mix[first], mix[last] = (
+                mix.get(first, ZERO) - before,
+                mix.get(last, ZERO) + (within - before if first == last else within),
+            )
+            if first + 1 == last:
+                mix[first] += 1
+            elif first != last:
+                mix[~first], mix[~last] = mix.get(~first, ZERO) - 1, mix.get(~last, ZERO) + 1
+        common = lcm(*(part.denominator for part in mix.values()))
+        weights = np.fromiter(
+            (part.numerator * (common // part.denominator) for part in mix.values()), object, len(mix)
+        )
+        columns = np.stack(list(map(self._column, mix)), axis=1)
+        sums = columns[agents if isinstance(agents, list) else list(agents)].dot(weights)
+        return [mpq(total, common * self._scales[agent]) for total, agent in zip(sums, agents, strict=True)]
 
-    def _cell(self, cell: int) -> tuple[NDArray[Any], NDArray[Any]]:
-        if cell not in self._cells:
-            columns = (
-                [one.into(cell, ZERO) for one in self._profiles],
-                [one.cell_values[cell] for one in self._profiles],
+    def _locate(self, point: mpq) -> tuple[int, mpq]:
+        if (found := self._located.get(point)) is None:
+            cell = cell_of(self._points, point)
+            start, end = self._points[cell : cell + 2]
+            found = self._located[point] = cell, (point - start) / (end - start)
+        return found
+
+    def _column(self, key: int) -> NDArray[np.object_]:
+        if key not in self._columns:
+            values = (one.cell_values[key] if key >= 0 else one.into(~key, ZERO) for one in self._profiles)
+            self._columns[key] = np.fromiter(
+                ((v * scale).numerator for v, scale in zip(values, self._scales, strict=True)), object
             )
-            before, within = (
-                np.array([v.numerator for v in np.array(column) * self._scales], dtype=object) for column in columns
-            )
-            self._cells[cell] = before, within
-        return self._cells[cell]
+        return self._columns[key]
+
+
+def as_parts(rows: Sequence[Sequence[mpq]], totals: Sequence[mpq], exactly: bool = False) -> NDArray[np.float64]:
+    """Each row over the totals, in floats. Dividing exactly first is slow, but keeps ties and takes any size."""
+    if not exactly and all(
+        not total or abs(total.numerator.bit_length() - total.denominator.bit_length()) < 500 for total in totals
+    ):
+        with suppress(OverflowError):
+            return np.divide([list(map(float, row)) for row in rows], [float(total) or 1 for total in totals])
+    return np.array(
+        [[float(min(value / (total or 1), _FAR)) for value, total in zip(row, totals, strict=True)] for row in rows]
+    )

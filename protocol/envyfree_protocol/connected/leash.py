@@ -27,6 +27,8 @@ class Model(NamedTuple):
     cumulative: Reals
     """For each agent and point. Each row runs from 0 to 1."""
     sign: int
+    quirks: Reals
+    """A trace of liking for each piece. Without it, equal pieces of one cell would tie for everyone at once."""
 
     def upto(self, knives: Reals) -> Reals:
         cells = self.cells_of(knives)
@@ -38,7 +40,7 @@ class Model(NamedTuple):
 
     def appeal(self, knives: Reals) -> Reals:
         """Of each piece to each agent. More is better."""
-        return self.sign * np.diff(self.upto(knives), prepend=0, append=1)
+        return np.asarray(self.sign * np.diff(self.upto(knives), prepend=0, append=1) + self.quirks)
 
 
 class Path:

@@ -45,10 +45,13 @@ class Row:
             self._tables[number] = np.array([list(map(number, row)) for row in polled(self.values, self._poll)])
         table = self._tables[number]
         widths = table.sum(axis=0) / len(table) + number(_LEAST_WIDTH / len(self.cells))
-        table = table + number(noise) * widths * (0.5 + np.random.default_rng(seed).random(table.shape))
+        rng = np.random.default_rng(seed)
+        table = table + number(noise) * widths * (0.5 + rng.random(table.shape))
         cumulative = np.cumsum(np.pad(np.vstack([widths, table]), ((0, 0), (1, 0))), axis=1)
         cumulative = cumulative / cumulative[:, -1:]
-        return Model(cumulative[0], cumulative[1:], self.sign)
+        return Model(
+            cumulative[0], cumulative[1:], self.sign, number(noise / len(table)) * rng.random((len(table),) * 2)
+        )
 
     def position(self, cell: int, part: mpq) -> mpq:
         start, end = self.cells[cell]

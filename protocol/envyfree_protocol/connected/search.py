@@ -69,7 +69,7 @@ class Search:
         if len(model.points) > 4 * _COARSE_CELLS_PER_AGENT * len(model.cumulative):
             kept = np.append(np.arange(0, len(model.points) - 1, 8), -1)
             coarse = self._follow(
-                Model(model.points[kept], model.cumulative[:, kept], model.sign), knives, chooser, most
+                model._replace(points=model.points[kept], cumulative=model.cumulative[:, kept]), knives, chooser, most
             )
             knives = coarse.knives if coarse else knives
         path = Path(model, knives, chooser)

@@ -6,7 +6,6 @@ guarantee, and the number of snapshots starts at n and doubles only when GoLeft 
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import cycle
 
 from envyfree_protocol import events
 from envyfree_protocol.asking.ledger import Worth
@@ -15,6 +14,7 @@ from envyfree_protocol.main import constants
 from envyfree_protocol.main.base_cases import cut_and_choose, selfridge_conway
 from envyfree_protocol.main.call import Bonuses, Call, combine, copy_bonuses
 from envyfree_protocol.main.core import Snapshot
+from envyfree_protocol.main.cutters import cutters
 from envyfree_protocol.main.domination import Ending
 from envyfree_protocol.main.go_left import GoLeft, OutOfSnapshots
 from envyfree_protocol.main.prepare import Split, prepare_go_left
@@ -65,11 +65,11 @@ def _base_case(call: Call) -> None:
 def _phases(call: Call) -> None:
     run = call.run
     wanted = constants.snapshots(len(call.agents)) if run.schedule is Schedule.PAPER else len(call.agents)
-    cutters = cycle(call.agents if run.schedule is Schedule.ADAPTIVE else call.agents[:1])
+    turns = cutters(call)
     snapshots: list[Snapshot] = []
     while True:
         while len(snapshots) < wanted:
-            snapshot = run_core(call, next(cutters), "snapshot")
+            snapshot = run_core(call, next(turns), "snapshot")
             # GoLeft has no use for one that needed slack. With a tolerance, Core alone ends the call in due course.
             if snapshot.exact:
                 snapshots.append(snapshot)

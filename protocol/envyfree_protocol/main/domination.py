@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from envyfree_protocol.asking.ledger import Worth
+from envyfree_protocol.cake.panel import as_parts
 from envyfree_protocol.cake.pieces import ONE, Piece, merge
 from envyfree_protocol.main.call import Bonuses, Call, copy_bonuses
 
@@ -56,17 +57,12 @@ def _with_gifts(call: Call, undivided: Piece) -> Ending:
     pieces = [(interval,) for interval in undivided]
     agents, scales = call.agents, [total[agent] or ONE for agent in call.agents]
     worths = call.run.ledger.values(agents, pieces)
-    appetites = [
-        np.array([float(worth[a] / scale) for a, scale in zip(agents, scales, strict=True)]) for worth in worths
-    ]
+    appetites = as_parts(
+        [[worth[agent] for agent in agents] for worth in worths], scales, exactly=not call.run.ledger.is_large
+    )
     waiting = sorted(zip(appetites, worths, pieces, strict=True), key=lambda entry: -sum(entry[0].tolist()))
     # In parts of the undivided cake. Floats only rule out the takers who would plainly be envied.
-    room = np.array(
-        [
-            [float(min(bonuses[a][other], 2 * scale) / scale) for other in agents]
-            for a, scale in zip(agents, scales, strict=True)
-        ]
-    )
+    room = as_parts([[bonuses[agent][other] for agent in agents] for other in agents], scales).T
     np.fill_diagonal(room, np.inf)
     gifts: list[tuple[int, Piece]] = []
     while True:

@@ -21,7 +21,8 @@ def run_core(call: Call, cutter: int, purpose: events.Purpose) -> Snapshot:
         # Agents with the same taste differ by rounding noise, and settling that exactly takes exponential time.
         slack = run.draw_allowance(call.agents)
         forgive(call.bonuses, slack)
-    snapshot = core(run.ledger, call.agents, cutter, call.residue, run.guessing, slack)
+    shorten = run.ledger.is_large and run.schedule is Schedule.ADAPTIVE and purpose == "snapshot"
+    snapshot = core(run.ledger, call.agents, cutter, call.residue, run.guessing, slack, shorten)
     run.core_runs += 1
     call.residue = snapshot.residue
     call.hand_out(snapshot.pieces)

@@ -5,7 +5,7 @@ left, which is whole. Someone else also holds a piece of full value to her, so i
 at least 2/n. Both guarantees are checked on every snapshot, whichever solver made it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -14,9 +14,10 @@ from envyfree_protocol.asking.ledger import Ledger, Worth
 from envyfree_protocol.cake.pieces import ZERO, Deal, Piece, left_of, union
 from envyfree_protocol.errors import InvariantViolation
 from envyfree_protocol.main.base_cases import cut_equally
-from envyfree_protocol.main.core.guess import guesses
+from envyfree_protocol.main.core.guess import Guess, guesses
 from envyfree_protocol.main.core.marks import MarkedPiece
 from envyfree_protocol.main.core.settle import settle
+from envyfree_protocol.main.core.shortening import ALMOST, settle_shortly
 from envyfree_protocol.main.core.subcore import SubCore
 
 # With fewer agents, plain SubCore is over before NumPy has warmed up.
@@ -48,14 +49,28 @@ def core(
     residue: Piece,
     guessing: bool = True,
     slack: Worth | None = None,
+    shorten: bool = False,
 ) -> Snapshot:
-    """`residue` must be worth something to the cutter. A guess may leave each agent envy up to her `slack`."""
+    """`residue` must be worth something to the cutter. A guess may leave each agent envy up to her `slack`.
+
+    With `shorten`, the cuts may move by a hair to round positions; see shortening.py.
+    """
     pieces = cut_equally(ledger, cutter, residue, len(agents))
     choosers = [agent for agent in agents if agent != cutter]
-    worths = ledger.values(agents, pieces)
-    slack = slack or dict.fromkeys(agents, ZERO)
-    guessed = _by_guessing(ledger, choosers, pieces, slack) if guessing and len(agents) >= _FEWEST_TO_GUESS else None
-    piece_of, kept = guessed or _by_subcore(ledger, choosers, pieces, worths)
+    if not shorten:  # Oracles answer these in one round.
+        ledger.values(agents, pieces)
+    slack, least_whole = slack or dict.fromkeys(agents, ZERO), ledger.value(cutter, pieces[0])
+
+    def settle_short(guess: Guess) -> list[Piece] | None:
+        nonlocal pieces, least_whole
+        if not (shorten and (short := settle_shortly(ledger, cutter, residue, pieces, guess))):
+            return None
+        pieces, least_whole = short[0], least_whole * ALMOST
+        return short[1]
+
+    guessing = guessing and len(agents) >= _FEWEST_TO_GUESS
+    guessed = _by_guessing(ledger, choosers, pieces, slack, settle_short) if guessing else None
+    piece_of, kept = guessed or _by_subcore(ledger, choosers, pieces, ledger.values(agents, pieces))
     (spare,) = set(range(len(pieces))) - set(piece_of.values())
     deal = {agent: kept[piece_of.get(agent, spare)] for agent in agents}
     worth = dict(zip(agents, ledger.values(agents, deal.values()), strict=True))
@@ -63,13 +78,19 @@ def core(
     envy = {agent: max([other[agent] for other in worth.values()]) - worth[agent][agent] for agent in agents}
     if any(envy[agent] > slack[agent] for agent in agents):
         raise InvariantViolation("Core made a snapshot with envy")
-    if sum(other[cutter] == worths[0][cutter] for other in worth.values()) < 2:
+    if sum(other[cutter] >= least_whole for other in worth.values()) < 2:
         raise InvariantViolation("Core left fewer than two pieces of full value to the cutter")
     trimmings = (left_of(whole, part[0][0]) if part else whole for whole, part in zip(pieces, kept, strict=True))
     return Snapshot(deal, worth, union(trimmings), "guess" if guessed else "subcore", exact=not any(envy.values()))
 
 
-def _by_guessing(ledger: Ledger, choosers: Sequence[int], pieces: Sequence[Piece], slack: Worth) -> _Solution | None:
+def _by_guessing(
+    ledger: Ledger,
+    choosers: Sequence[int],
+    pieces: Sequence[Piece],
+    slack: Worth,
+    shortcut: Callable[[Guess], list[Piece] | None],
+) -> _Solution | None:
     """An oracle's curve sharpens with every failed try, so at first it pays to guess again, not to relax long."""
     oracles = [agent for agent in choosers if agent in ledger.tables]
 
@@ -79,6 +100,8 @@ def _by_guessing(ledger: Ledger, choosers: Sequence[int], pieces: Sequence[Piece
     for attempt in range(_TRIES_PER_PIECE * len(pieces)):
         known, hasty = answers(), attempt < _HASTY_TRIES
         for number, guess in enumerate(guesses(ledger, choosers, pieces, trust_floats=hasty)):
+            if not number % 2 and (kept := shortcut(guess)):  # The odd guesses are the same ones, with floors.
+                return guess.piece_of, kept
             kept = settle(ledger, guess, 1 if oracles and hasty and not number else len(pieces), slack)
             if kept is not None and any(kept[piece] == pieces[piece] for piece in guess.piece_of.values()):
                 return guess.piece_of, kept

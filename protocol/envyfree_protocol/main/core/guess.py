@@ -14,6 +14,7 @@ from envyfree_protocol.asking.ledger import Ledger
 from envyfree_protocol.cake.pieces import Interval, Piece, right_of
 from envyfree_protocol.cake.valuations import cover, refine
 from envyfree_protocol.main.core.hungarian import Hungarian, Real, Solution
+from envyfree_protocol.main.core.incremental import Incremental
 
 _FLOAT_TOLERANCE = 1e-13
 # Bits of precision, and the regret in the guess before beyond which a pair is no longer worth considering.
@@ -41,7 +42,8 @@ def guesses(ledger: Ledger, agents: Sequence[int], pieces: Sequence[Piece], trus
     def search(number: Callable[[mpq], Real], allowed: NDArray[np.bool_], tolerance: Real) -> Solution | None:
         try:
             with np.errstate(all="raise", under="ignore"):
-                return Hungarian(_table(ledger, agents, segments, number), spans, allowed, tolerance).solve(ledger.poll)
+                kind = Incremental if ledger.is_large else Hungarian
+                return kind(_table(ledger, agents, segments, number), spans, allowed, tolerance).solve(ledger.poll)
         except (ArithmeticError, ValueError):  # The numbers left the range of floats.
             return None
 
@@ -68,6 +70,8 @@ def _table(
     ledger: Ledger, agents: Sequence[int], segments: Sequence[Interval], number: Callable[[mpq], Real]
 ) -> NDArray[Any]:
     """What each segment is worth to each agent, on a scale of her own. Widths are found exactly first."""
+    if ledger.panel and number is float:
+        return ledger.panel.rough_values(agents, segments)
     covers: dict[int, tuple[list[int], NDArray[Any]]] = {}
     rows = []
     for curve in map(ledger.curve, agents):

@@ -11,6 +11,7 @@ The arithmetic is inexact: machine floats, or MPFR numbers in object arrays. The
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -63,23 +64,30 @@ class Hungarian:
         agents, pieces = self._shape
         for _ in range(4 * agents * pieces + 2 * self._table.shape[1]):
             poll()
-            value = self._base + self._slope * self._kept[self._pieces]
-            best = np.maximum.reduceat(value, self._first_edge)[self._agents]
-            slack = best - value
-            tied = slack <= best * self._tolerance
+            best, slack, tied = self._compare()
             favourites = self._favourites(tied)
             waiting = self._seat(favourites)
             if not waiting:
-                regret = np.ones(self._shape)
-                regret[self._agents, self._pieces] = slack / np.where(best > 0, best, 1)
-                knives = list(zip(self._segment.tolist(), self._kept.tolist(), strict=True))
-                return Solution(self._matching, knives, [list(slopes) for slopes in favourites], regret)
+                return self._solution(best, slack, favourites)
             roots = {agent: (0, best[self._first_edge[agent]]) for agent in waiting}
             while (speeds := self._speeds(roots, favourites)) is None:
                 poll()
             if not self._advance(*speeds, slack, tied):
                 return None
         return None
+
+    def _compare(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[np.bool_]]:
+        """For each edge: its agent's best value, how far it falls short of that, and whether it is a favourite."""
+        value = self._base + self._slope * self._kept[self._pieces]
+        best = np.maximum.reduceat(value, self._first_edge)[self._agents]
+        slack = best - value
+        return best, slack, slack <= best * self._tolerance
+
+    def _solution(self, best: NDArray[Any], slack: NDArray[Any], favourites: list[dict[int, Real]]) -> Solution:
+        regret = np.ones(self._shape)
+        regret[self._agents, self._pieces] = slack / np.where(best > 0, best, 1)
+        knives = list(zip(self._segment.tolist(), self._kept.tolist(), strict=True))
+        return Solution(self._matching, knives, [list(slopes) for slopes in favourites], regret)
 
     def _read_segments(self) -> None:
         columns = self._segment[self._pieces]
@@ -109,12 +117,22 @@ class Hungarian:
         self, roots: dict[int, Speed], favourites: list[dict[int, Real]]
     ) -> tuple[dict[int, Speed], dict[int, Speed]] | None:
         """How fast each agent loses value and each knife moves. None after a swap, which calls for a new try."""
-        piece_of, holder_of = self._matching.piece_of, self._matching.holder_of
-        margin = 1 + self._tolerance
         losses = {agent: loss for agent, loss in roots.items() if loss[1]}
         knives: dict[int, Speed] = {}
-        driver: dict[int, int] = {}
-        queue = deque(losses.items())
+        return (losses, knives) if self._relax(list(losses), losses, knives, {}, favourites) else None
+
+    def _relax(
+        self,
+        agents: Sequence[int],
+        losses: dict[int, Speed],
+        knives: dict[int, Speed],
+        driver: dict[int, int],
+        favourites: list[dict[int, Real]],
+    ) -> bool:
+        """Speed up the knives that `agents` need faster, and so on. False after a swap, or on reaching a free piece."""
+        piece_of, holder_of = self._matching.piece_of, self._matching.holder_of
+        margin = 1 + self._tolerance
+        queue = deque((agent, losses[agent]) for agent in agents if agent in losses)
         while queue:
             agent, loss = queue.popleft()
             if loss is not losses[agent]:
@@ -133,13 +151,14 @@ class Hungarian:
                         upstream = piece_of.get(driver[upstream])
                     if upstream is not None:
                         self._matching.shift(piece, {**driver, piece: agent})
-                        return None
+                        return False
                 knives[piece], driver[piece] = needed, agent
-                holder = holder_of[piece]
+                if (holder := holder_of.get(piece)) is None:
+                    return False
                 if holder_slope := favourites[holder][piece]:
                     losses[holder] = (needed[0], needed[1] * holder_slope)
                     queue.append((holder, losses[holder]))
-        return losses, knives
+        return True
 
     def _advance(
         self, losses: dict[int, Speed], knives: dict[int, Speed], slack: NDArray[Any], tied: NDArray[np.bool_]
@@ -147,7 +166,7 @@ class Hungarian:
         """Move the knives up to the next new favourite or breakpoint."""
         if not knives:
             return False
-        top = max(order for order, _ in knives.values())
+        top = max(map(itemgetter(0), knives.values()))
         loss, speed = self._rates(losses, top, self._shape[0]), self._rates(knives, top, self._shape[1])
         moving = np.flatnonzero(speed)
         closing = loss[self._agents] - self._slope * speed[self._pieces]
@@ -166,8 +185,8 @@ class Hungarian:
         return bool(step > 0)
 
     def _rates(self, speeds: dict[int, Speed], top: int, size: int) -> NDArray[Any]:
-        rates = [0] * size
-        for index, (order, rate) in speeds.items():
-            if order == top:
-                rates[index] = rate
-        return np.array(rates, dtype=self._table.dtype)
+        rates = np.zeros(size, dtype=self._table.dtype)
+        if top:
+            speeds = {index: speed for index, speed in speeds.items() if speed[0] == top}
+        rates[list(speeds)] = list(map(itemgetter(1), speeds.values()))
+        return rates

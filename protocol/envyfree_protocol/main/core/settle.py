@@ -7,13 +7,18 @@ whether she wants the piece.
 from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 
+from gmpy2 import mpq
+
 from envyfree_protocol.asking.ledger import Ledger, Worth
 from envyfree_protocol.cake.pieces import Piece, right_of
 from envyfree_protocol.main.core.guess import Guess
 
 
-def settle(ledger: Ledger, guess: Guess, passes: int, slack: Worth) -> list[Piece] | None:
-    """The pieces, trimmed so that nobody envies and the spare one is whole, or None if the guess is wrong."""
+def settle(ledger: Ledger, guess: Guess, passes: int, slack: Worth, unit: mpq | None = None) -> list[Piece] | None:
+    """The pieces, trimmed so that nobody envies and the spare one is whole, or None if the guess is wrong.
+
+    With a `unit`, each trim takes a hair more, to leave a multiple of it. A trim that closes a ring of ties is exact.
+    """
     kept = list(guess.floors)
     agents = sorted(guess.piece_of)
     (spare,) = set(range(len(kept))) - set(guess.piece_of.values())
@@ -26,8 +31,10 @@ def settle(ledger: Ledger, guess: Guess, passes: int, slack: Worth) -> list[Piec
     def trim(pairs: Sequence[tuple[int, int]], own: Worth) -> None:
         positions = ledger.cuts([(agent, kept[piece], own[agent]) for agent, piece in pairs])
         for (agent, piece), position in zip(pairs, positions, strict=True):
-            kept[piece] = right_of(kept[piece], position)
             follows[piece] = guess.piece_of[agent]
+            if unit and not _leads_back(follows, piece):
+                position = _rounded(position, kept[piece], unit)
+            kept[piece] = right_of(kept[piece], position)
 
     def tolerated(own: Worth) -> Worth | None:
         """The most that another's piece may be worth to each agent. None if the spare one is worth more."""
@@ -48,10 +55,25 @@ def settle(ledger: Ledger, guess: Guess, passes: int, slack: Worth) -> list[Piec
         envious = _keenest(ledger, agents, kept, most)
         if not envious:
             return kept
-        if not remaining or _has_cycle(follows | {piece: guess.piece_of[agent] for agent, piece in envious}):
+        if not remaining or (
+            not unit and _has_cycle(follows | {piece: guess.piece_of[agent] for agent, piece in envious})
+        ):
             break
         trim(envious, own)
     return None
+
+
+def _rounded(position: mpq, piece: Piece, unit: mpq) -> mpq:
+    end = next((end for _, end in piece if position <= end), position)
+    return end - (end - position) // unit * unit
+
+
+def _leads_back(follows: dict[int, int], piece: int) -> bool:
+    at = piece
+    for _ in follows:
+        if (at := follows.get(at, -1)) in (piece, -1):
+            break
+    return at == piece
 
 
 def _has_cycle(follows: dict[int, int]) -> bool:
