@@ -41,7 +41,7 @@ image: .venv/.runtime
 lock:
 	rm -rf build/lock
 	$(PYTHON) -m venv build/lock
-	build/lock/bin/pip install --quiet ".[dev,bench]"
+	build/lock/bin/pip install --quiet ".[app,dev,bench,mutate]"
 	build/lock/bin/pip list --format=freeze --exclude envyfree --exclude pip --exclude setuptools > constraints.txt
 
 $(BIN)/python:
@@ -53,8 +53,9 @@ $(BIN)/python:
 	$(BIN)/pip --python .venv/oldest/bin/python install --quiet --no-compile grpcio-tools==1.71.0 grpcio==1.71.0 protobuf==5.29.1
 	touch $@
 
-EXTRAS_dev := [dev]
-EXTRAS_bench := [bench]
+EXTRAS_dev := [app,dev]
+EXTRAS_bench := [app,bench]
+EXTRAS_mutate := [app,dev,mutate]
 .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable ".$(EXTRAS_$*)"
 	touch $@

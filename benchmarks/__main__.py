@@ -4,7 +4,19 @@ import os
 import sys
 from importlib import import_module
 
-NAMES = ("scaling", "speedup", "queries", "nash", "snapping", "connected", "rotas", "files", "serving", "neighbours")
+NAMES = (
+    "scaling",
+    "speedup",
+    "queries",
+    "nash",
+    "snapping",
+    "connected",
+    "rotas",
+    "files",
+    "serving",
+    "neighbours",
+    "app",
+)
 
 if __name__ == "__main__":
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # As in a worker.

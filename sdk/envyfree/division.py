@@ -15,7 +15,7 @@ from envyfree._report.files.endings import check_ending, despite_ending
 from envyfree._report.words import explain
 from envyfree._storage import proto_json
 from envyfree._storage.writing import same_file, write_whole
-from envyfree._verify import verifier
+from envyfree._verify import receipt, verifier
 from envyfree._verify.terms import Given
 from envyfree.axis import axis_to_wire
 from envyfree.errors import EnvyFreeWarning, InvalidInputError, MissingExtraError
@@ -91,6 +91,16 @@ class Division(Record):
 
     def to_csv(self, agent: str | None = None) -> str:
         return spreadsheet.schedule_csv(self, self._known(agent))
+
+    def to_receipt(self, agent: str, agents: Agents | None = None) -> str:
+        """JSON that `envyfree verify` checks for one agent: her profile and the shares, and nobody else's values.
+
+        A division that was read from JSON needs `agents`, with her profile.
+        """
+        agents = agents or self.profiles or {}
+        if self._known(agent) not in agents:
+            raise invalid("agents", agent, "must hold her profile, to go into her receipt")
+        return receipt.write(self, agent, agents)
 
     def to_frame(self) -> Any:
         """The schedule as a pandas DataFrame, with the columns agent, start and end."""

@@ -13,7 +13,7 @@ from tests.support.servers import run_command
 
 
 def test_no_module_is_on_an_import_cycle():
-    graph = grimp.build_graph("envyfree", "envyfree_protocol", "envyfree_service", cache_dir=None)
+    graph = grimp.build_graph("envyfree", "envyfree_protocol", "envyfree_service", "envyfree_app", cache_dir=None)
     imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
     assert set(TopologicalSorter(imports).static_order()) == graph.modules
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.app_user import App, Visitor
 from tests.support.servers import ROOT
 
 USER_PROGRAM = """
@@ -69,6 +70,10 @@ def test_an_installed_copy_works_outside_the_checkout(source, tmp_path):
     )
     if source == "wheel":
         run(python, "-c", "import envyfree_protocol.core.guess, envyfree_service.cli.serve", cwd=tmp_path)
+        with App(tmp_path, command=python.with_name("envyfree")) as app:
+            visitor = Visitor(app)
+            assert visitor.post("/", title="T", kind="shifts", shifts="a", people="x\ny").path.startswith("/o/")
+            assert visitor.get("/static/paint.js").status == 200
         (tmp_path / "program.py").write_text(USER_PROGRAM)
         run(sys.executable, "-m", "mypy", "--strict", "--python-executable", python, "program.py", cwd=tmp_path)
 

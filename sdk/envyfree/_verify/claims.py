@@ -22,9 +22,7 @@ def check_claims(
 ) -> None:
     certificate, proof = division.certificate, division.certificate.proof
     if certificate.connected or "connected" in (certificate.method, checker.method):
-        for name, share in shares.items():
-            if not _is_one_block(share, checker.cake):
-                raise VerificationError(f"the share of {quote(name)} is not one block", agent=name)
+        check_one_block_each(shares, checker.cake)
     if certificate.prices:
         check_prices(certificate, checker.curves, shares, checker.cake, weights)
     if duals and proof and proof.total is not None:
@@ -39,6 +37,12 @@ def check_claims(
     proved = {"nash": certificate.prices or not in_view, "utilitarian": proof and proof.total is not None}
     if not (snapped or division.stop_reason or proved.get(certificate.method or "", True)):
         raise VerificationError(f'the certificate names the method "{certificate.method}", but lacks its proof')
+
+
+def check_one_block_each(shares: Mapping[str, Sequence[Span]], cake: Sequence[Span]) -> None:
+    for name, share in shares.items():
+        if not _is_one_block(share, cake):
+            raise VerificationError(f"the share of {quote(name)} is not one block", agent=name)
 
 
 def _is_one_block(share: Sequence[Span], cake: Sequence[Span]) -> bool:

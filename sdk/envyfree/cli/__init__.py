@@ -18,7 +18,7 @@ from envyfree._extras import require_server
 from envyfree.errors import EnvyFreeError, EnvyFreeWarning, InvalidInputError
 from envyfree.wire.text import printable
 
-# Each module has `add_arguments` and `run`. Only the chosen one is imported, and the last may not be installed.
+# Each module has `add_arguments` and `run`. Only the chosen one is imported, and the last two may not be installed.
 _COMMANDS = {
     "divide": ("envyfree.cli.divide", "Divide the cake that a file describes"),
     "compare": ("envyfree.cli.compare", "Show every method's division of a file, side by side"),
@@ -26,6 +26,7 @@ _COMMANDS = {
     "oracle": ("envyfree.cli.oracle", "Answer queries for one agent of a file"),
     "health": ("envyfree.cli.health", "Exit with 0 if a server is serving"),
     "serve": ("envyfree_service.command", "Run the server"),
+    "app": ("envyfree_app.command", "Run the allocation app, for groups who divide with a link"),
 }
 
 

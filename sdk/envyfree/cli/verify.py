@@ -1,4 +1,4 @@
-"""Check a result saved by `divide --json` against its file, offline."""
+"""Check a result saved by `divide --json` against its file, or one agent's receipt, offline."""
 
 import argparse
 from collections.abc import Iterator
@@ -12,13 +12,16 @@ from envyfree._storage.proto_json import read_text
 from envyfree._verify import verifier
 from envyfree._verify.terms import Given
 from envyfree.cli import flags as shared
+from envyfree.cli.receipts import verify_receipt
 from envyfree.wire.numbers import as_fraction, rounded_text
 from envyfree.wire.text import printable, some_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
-    parser.add_argument("result", metavar="RESULT", help="the output of `divide --json`")
+    parser.add_argument(
+        "result", metavar="RESULT", nargs="?", help="the output of `divide --json`; none if FILE is a receipt"
+    )
     shared.add_weights(parser)
     parser.add_argument("--snap", metavar="STEP", help="the grid that was agreed on")
     parser.add_argument("--tolerance", help="the envy that you allow, as a part of an agent's total")
@@ -28,6 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(flags: argparse.Namespace) -> int:
+    if flags.result is None:
+        has_caveats = verify_receipt(flags.file)
+        return int(flags.strict and has_caveats)
     problem = shared.read_problem(flags)
     division = Division.from_json(read_text(flags.result))
     agents, snap = for_snap(for_result(problem, division.axis.kind), flags.snap)

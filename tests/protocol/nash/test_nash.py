@@ -2,6 +2,7 @@ from math import prod
 
 import numpy as np
 import pytest
+from envyfree_protocol.nash.layout import lay_out
 from gmpy2 import mpq
 from hypothesis import given, settings
 
@@ -9,7 +10,6 @@ from benchmarks.families import FAMILIES, table
 from benchmarks.reference import fault, solve_table
 from envyfree_protocol.errors import InvariantViolation
 from envyfree_protocol.nash import market
-from envyfree_protocol.nash.layout import lay_out
 from envyfree_protocol.problem import Method
 from tests.support.profiles import tables
 

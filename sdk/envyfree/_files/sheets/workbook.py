@@ -27,7 +27,7 @@ def from_workbook(data: bytes, name: str | None) -> Grid:
     sheet = _choose(_read_sheets(data), name)
     _spread_merged_cells(sheet)
     rows = [
-        [_cell(value, number, column) for column, value in enumerate(row, start=1)]
+        [_cell(value, number, column) for column, value in enumerate(row, start=1)] if row.count("") < len(row) else []
         for number, row in enumerate(sheet.rows, start=1)
     ]
     for row, column in sheet.uncomputed:

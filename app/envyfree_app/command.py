@@ -1,0 +1,97 @@
+"""Run the allocation app. docs/app.md covers backups and TLS."""
+
+import argparse
+import logging
+import os
+import re
+import signal
+import sys
+import threading
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import envyfree
+from envyfree_app import limits
+
+_THREADS = 8
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--listen", default="127.0.0.1:8000", metavar="HOST:PORT", help="default %(default)s")
+    parser.add_argument("--db", default="envyfree.sqlite3", type=Path, metavar="FILE", help="default %(default)s")
+    parser.add_argument(
+        "--server", metavar="ADDRESS", help="a shared division server, with any token in ENVYFREE_TOKEN"
+    )
+    parser.add_argument("--tls", action="store_true", help="reach that server by TLS, trusting the system's roots")
+    parser.add_argument("--tls-ca", metavar="FILE", help="the same, trusting this CA")
+    parser.add_argument("--proxy", metavar="IP", help="believe this reverse proxy's X-Forwarded-For, -Host and -Proto")
+
+
+def run(flags: argparse.Namespace) -> int:
+    try:
+        import waitress
+
+        from envyfree_app.dividing import Divider
+        from envyfree_app.storage.database import Database
+        from envyfree_app.storage.store import Store
+        from envyfree_app.web.site import create_site
+    except ModuleNotFoundError as error:
+        raise envyfree.MissingExtraError(f"envyfree app needs {error.name}: install envyfree[app]") from error
+    if not re.fullmatch(r".+:\d{1,5}", flags.listen):
+        raise envyfree.InvalidInputError("--listen must be HOST:PORT")
+
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("waitress").setLevel(logging.CRITICAL)  # Its lines can name a request's path, which is a link.
+    with ExitStack() as resources:
+        resources.callback((database := Database(flags.db)).close)
+        store, clients = Store(database), _Clients(flags)
+        resources.callback(clients.close)
+        site = create_site(store, Divider(store, clients.get))
+        forwarded = {"x-forwarded-for", "x-forwarded-host", "x-forwarded-proto"}
+        options: dict[str, Any] = (
+            {"trusted_proxy": flags.proxy, "trusted_proxy_headers": forwarded} if flags.proxy else {}
+        )
+        try:
+            server: Any = waitress.create_server(
+                site,
+                listen=flags.listen,
+                threads=_THREADS,
+                max_request_body_size=2 * limits.UPLOAD_BYTES,
+                connection_limit=500,
+                ident="",
+                **options,
+            )
+        except (OSError, ValueError) as error:
+            raise envyfree.InvalidInputError(f"cannot listen on {flags.listen}: {error}") from error
+        port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
+        signal.signal(signal.SIGTERM, lambda *details: sys.exit(0))
+        print(f"The app is at http://{flags.listen.rpartition(':')[0]}:{port}/", flush=True)
+        server.run()
+    return 0
+
+
+class _Clients:
+    """A private server starts with the first division, and again if it has died."""
+
+    def __init__(self, flags: argparse.Namespace) -> None:
+        tls = envyfree.Tls(flags.tls_ca) if flags.tls_ca else bool(flags.tls)
+        self._is_shared, self._lock = bool(flags.server), threading.Lock()
+        self._client = (
+            envyfree.connect(flags.server, tls=tls, token=os.environ.get("ENVYFREE_TOKEN")) if flags.server else None
+        )
+
+    def get(self) -> envyfree.Client:
+        with self._lock:
+            if self._client and not self._is_shared:
+                try:
+                    self._client.divide({"probe": [1]})
+                except envyfree.UnavailableError:
+                    self._client.close()
+                    self._client = None
+            self._client = self._client or envyfree.local(max_program_size=limits.PROGRAM_SIZE)
+            return self._client
+
+    def close(self) -> None:
+        if self._client:
+            self._client.close()

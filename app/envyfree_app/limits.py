@@ -1,0 +1,20 @@
+"""The app's limits, which docs/app.md states."""
+
+PEOPLE = 50
+CELLS = 1500
+DAYS = 400
+NAME_LENGTH = 80
+UPLOAD_BYTES = 1 << 20
+PROJECTS = 10_000
+PROGRAM_SIZE = 1_000_000  # People × people × cells, for a burden.
+DIVIDING_SECONDS = 300
+
+# A burst, and the seconds in which it is earned back.
+NEW_PROJECTS = (30, 3600)
+WRONG_LINKS = (60, 60)
+REQUESTS_PER_LINK = (200, 20)
+DIVISIONS = (10, 600)
+
+
+class Refusal(Exception):
+    """Something that the user can change. The text is for her."""

@@ -1,0 +1,1 @@
+"""The SQLite database, its migrations, and the links that open it."""

@@ -1,0 +1,1 @@
+"""What is to be divided, from the organiser's form or her table."""

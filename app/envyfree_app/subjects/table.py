@@ -1,0 +1,95 @@
+"""A stranger's table, read in a process of its own, with limits on its memory and time."""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import threading
+import warnings
+from bisect import bisect_right
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import envyfree
+from envyfree_app import limits
+from envyfree_app.limits import Refusal
+from envyfree_app.subjects.subject import Subject, Values
+
+_SECONDS, _MEMORY = 20, 512 << 20
+_ONE_AT_A_TIME = threading.Lock()
+_FIELDS = {
+    "--timezone": "the time zone",
+    "--rows": "“Each row is”",
+    "--words": "the meanings",
+    "--date-order": "the order of dates",
+}
+
+
+def read_table(data: bytes, hints: Mapping[str, str]) -> tuple[Subject, dict[str, Values]]:
+    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "table")).write_bytes(data)
+        job = json.dumps([str(path), {key: value for key, value in hints.items() if value}]).encode()
+        try:
+            done = subprocess.run(
+                [sys.executable, "-P", "-m", __name__], input=job, capture_output=True, timeout=_SECONDS, check=True
+            )
+        except subprocess.SubprocessError as error:
+            raise Refusal("The table is too large or too odd to read. Save just the table, as CSV.") from error
+    reply = json.loads(done.stdout)
+    if "error" in reply:
+        raise Refusal(f"The table cannot be read: {_in_the_forms_words(reply['error'])}.")
+    return Subject.from_json(reply["subject"]), reply["answers"]
+
+
+def _in_the_forms_words(message: str) -> str:
+    for flag, field in _FIELDS.items():
+        message = message.replace(flag, field)
+    return message
+
+
+def _convert(path: str, hints: dict[str, Any]) -> dict[str, object]:
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        problem = envyfree.load(path, **hints)
+    profiles = {name: agent for name, agent in problem.items() if isinstance(agent, envyfree.Steps)}
+    if len(profiles) < len(problem) or not problem.reading:
+        raise envyfree.InvalidInputError("it must be a table with one figure for each person and part")
+    count = len(problem.axis.labels)
+    even = [Fraction(at, count) for at in range(count + 1)] if count else []
+    grids = {name: list(map(Fraction, steps.breakpoints or even)) for name, steps in profiles.items()}
+    cake: Any = problem.options.get("cake", [(0, 1)])
+    points = sorted(set[Fraction]().union(*grids.values()))
+    cells = [(start, end) for start, end in pairwise(points) if any(left <= start < right for left, right in cake)]
+    if len(cells) > limits.CELLS:
+        raise envyfree.InvalidInputError(f"it has {len(cells):,} parts, and there can be {limits.CELLS:,}")
+
+    def value(name: str, start: Fraction, end: Fraction) -> str | None:
+        grid = grids[name]
+        figure = profiles[name].values[at := bisect_right(grid, start) - 1]
+        return None if figure is None else str(Fraction(figure) * (end - start) / (grid[at + 1] - grid[at]))
+
+    weights: Any = problem.options.get("weights") or {}
+    notes = [problem.reading, *(_in_the_forms_words(str(one.message)) for one in caught), problem.burden_warning]
+    subject = Subject(
+        problem.axis,
+        cells,
+        "",
+        hints.get("timezone", ""),
+        weights={k: str(v) for k, v in weights.items()},
+        notes=list(filter(None, notes)),
+    )
+    return {
+        "subject": subject.to_json(),
+        "answers": {name: [value(name, *cell) for cell in cells] for name in profiles},
+    }
+
+
+if __name__ == "__main__":
+    resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
+    try:
+        print(json.dumps(_convert(*json.load(sys.stdin))))
+    except envyfree.EnvyFreeError as error:
+        print(json.dumps({"error": str(error)}))

@@ -1,0 +1,68 @@
+"""What every request goes through: limits on its rate, the check against forged posts, and the headers."""
+
+import hmac
+import secrets
+import threading
+import time
+from typing import NoReturn
+
+from flask import Response, abort, g, request
+
+from envyfree_app import limits
+
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+    "X-Robots-Tag": "noindex",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+}
+_MOST_BUCKETS = 100_000
+YEAR = 365 * 86400
+
+
+class Rates:
+    """Token buckets, in memory."""
+
+    def __init__(self) -> None:
+        self._full_at: dict[object, float] = {}
+        self._lock = threading.Lock()
+
+    def spend(self, limit: tuple[int, int], key: object) -> None:
+        (burst, seconds), now = limit, time.monotonic()
+        with self._lock:
+            if len(self._full_at) > _MOST_BUCKETS:
+                self._full_at = dict(list(self._full_at.items())[_MOST_BUCKETS // 2 :])
+            full_at = max(now, self._full_at.get((limit, key), now)) + seconds / burst
+            if full_at > now + seconds + 1e-6:
+                abort(
+                    429,
+                    "That was too many in a short time. Wait a little, and try again.",
+                    retry_after=1 + seconds // burst,
+                )
+            self._full_at[limit, key] = full_at
+
+    def wrong_link(self) -> NoReturn:
+        self.spend(limits.WRONG_LINKS, request.remote_addr)
+        abort(404, "This link opens nothing. It may be mistyped, replaced or deleted. Ask the organiser for a new one.")
+
+
+def refuse_forged_posts() -> None:
+    """Another site can make a browser send our cookie, but cannot read it to put it into the form too."""
+    g.csrf = request.cookies.get("csrf") or secrets.token_urlsafe(24)
+    if request.method == "POST":
+        offered = request.headers.get("X-CSRF") or request.form.get("csrf", "")
+        is_foreign = request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none")
+        if is_foreign or not hmac.compare_digest(offered.encode(), g.csrf.encode()):
+            abort(403, "This form did not come from our page, or cookies are off. Go back, reload, and try again.")
+
+
+def add_headers(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    if request.endpoint != "static":
+        response.headers["Cache-Control"] = "no-store"
+        if "csrf" in g and "csrf" not in request.cookies and request.method == "GET":
+            response.set_cookie("csrf", g.csrf, YEAR, httponly=True, samesite="Lax", secure=request.is_secure)
+    return response

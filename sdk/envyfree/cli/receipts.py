@@ -1,0 +1,41 @@
+"""`envyfree verify` for a receipt, which holds one agent's request and her view of the result."""
+
+import json
+from dataclasses import replace
+
+from envyfree import Division, InvalidInputError
+from envyfree._files.request_json import read_request
+from envyfree._report.words import wording
+from envyfree._report.words.amounts import length, percent
+from envyfree._report.words.positions import Positions
+from envyfree._storage import proto_json
+from envyfree._verify import receipt
+from envyfree.wire.numbers import rounded_text, to_fraction, to_text
+from envyfree.wire.text import printable
+
+
+def verify_receipt(path: str) -> bool:
+    """Whether it is true only with a caveat: envy, a residue or unequal weights."""
+    text = proto_json.read_text(path)
+    data = proto_json.loads(text) if text.lstrip().startswith("{") else {}
+    if data.get("receipt") != str(receipt.VERSION) or not all(
+        isinstance(data.get(key), dict) for key in ("request", "result", "weights")
+    ):
+        raise InvalidInputError(f"{path} is not a receipt, so verify needs the RESULT too")
+    weights = {name: to_fraction(to_text(weight, "weights"), "weights") for name, weight in data["weights"].items()}
+    division = Division.from_json(json.dumps(data["result"]))
+    name = receipt.check(division, read_request(json.dumps(data["request"])), weights).agent
+    division = replace(division, certificate=replace(division.certificate, weights=weights or None))
+    lines = [f"There is envy: {line}" for line in wording.who_envies(division)]
+    if division.residue:
+        lines.append(f"Not complete: {percent(length(division.residue) / length(division.cake))} goes to nobody.")
+    if len(set(weights.values())) > 1:
+        lines.append(
+            "Not equal shares: " + ", ".join(f"{one} {rounded_text(weight)}" for one, weight in weights.items())
+        )
+    has_caveats = bool(lines)
+    spans = ", ".join(map(Positions(division).span, division.shares[name])) or "nothing"
+    lines += [f"The receipt is true, if the figures in it are {name}'s own. {name} has {spans}."]
+    lines += [wording.why_fair(division, name), "It holds nobody else's figures, so it says nothing of their envy."]
+    print(*map(printable, lines), sep="\n")
+    return has_caveats
