@@ -5,7 +5,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The tests start hundreds of processes, so modules are compiled once, on first use.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint stubs lock bench soak image
+.PHONY: demo test lint stubs lock bench soak mutate image
 
 demo: .venv/.runtime
 	$(BIN)/envyfree divide examples/five_agents.json
@@ -34,6 +34,12 @@ bench: .venv/.bench
 soak: .venv/.runtime
 	$(BIN)/python -m benchmarks.soak
 	$(BIN)/python -m benchmarks.soak_connected
+
+mutate: .venv/.mutate
+	rm -rf build/mutate && mkdir -p build/mutate
+	cp -r sdk/envyfree protocol/envyfree_protocol service/envyfree_service tests benchmarks examples build/mutate
+	cp tests/mutation.toml build/mutate/pyproject.toml
+	cd build/mutate && OPENBLAS_NUM_THREADS=1 mutmut run && mutmut results
 
 image: .venv/.runtime
 	deploy/check-image.sh

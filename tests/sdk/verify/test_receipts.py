@@ -1,0 +1,83 @@
+"""One agent's own check."""
+
+import json
+import re
+
+import pytest
+
+from envyfree import InvalidInputError, VerificationError
+from envyfree.cli.receipts import verify_receipt
+
+AGENTS = {"Ana": [7001, 13, 7001], "Bo": [17, 9002, 19]}
+ROTA = {"Ana": [3, 3, 2], "Bo": [None, None, 1]}
+
+
+@pytest.fixture
+def check(tmp_path):
+    def check(receipt):
+        (path := tmp_path / "receipt.json").write_text(json.dumps(receipt))
+        return verify_receipt(str(path))
+
+    return check
+
+
+def receipt_of(client, agents, name="Ana", **options):
+    return json.loads(client.divide(agents, **options).to_receipt(name, agents))
+
+
+@pytest.mark.parametrize("method", ["main", "nash", "connected", "utilitarian"])
+def test_it_is_true_and_holds_nothing_that_follows_from_the_others(client, check, method):
+    receipt = receipt_of(client, AGENTS, method=method)
+    assert check(receipt) is False
+    assert not re.search(r"\b(9002|9038)\b", json.dumps(receipt))
+    assert not any(map(receipt["result"]["certificate"].get, ("prices", "proof", "searchComplete")))
+    assert [agent["name"] for agent in receipt["request"]["agents"]] == ["Ana"]
+
+
+def test_her_own_envy_is_a_caveat_and_anothers_is_not_told(client, check, capsys):
+    assert check(receipt_of(client, ROTA, "Bo", burden=True)) is False
+    receipt = receipt_of(client, ROTA, burden=True)
+    assert check(receipt) is True
+    assert "There is envy" in capsys.readouterr().out
+    receipt["result"]["certificate"]["maxEnvy"] = "0"
+    with pytest.raises(VerificationError, match=r"the envy of .Ana. is 0\.5, not what the receipt says"):
+        check(receipt)
+
+
+def test_weights_count_and_must_be_whole(client, check):
+    receipt = receipt_of(client, {"Ana": [1], "Bo": [1]}, weights=[1, 3])
+    assert check(receipt) is True
+    with pytest.raises(VerificationError, match="the envy of"):
+        check({**receipt, "weights": {}})
+    for weights in ({"Ana": "1"}, {"Ana": "0", "Bo": "3"}):
+        with pytest.raises(VerificationError, match="weights are not one positive figure"):
+            check({**receipt, "weights": weights})
+
+
+@pytest.mark.parametrize(
+    ("change", "lie"),
+    [
+        ({"agents": [{"name": "Bo", "values": [1]}]}, "values of one agent"),
+        ({"agents": [{"name": "Ana", "values": [1]}, {"name": "Bo", "values": [1]}]}, "values of one agent"),
+        ({"agents": [{"name": "Ana", "values": [1, 13, 7001]}]}, "Ana"),
+        ({"burden": True}, "not for the receipt's own request"),
+        ({"cake": [{"start": "0", "end": "2"}]}, "not for the receipt's own request"),
+    ],
+)
+def test_another_request_is_refused(client, check, change, lie):
+    receipt = receipt_of(client, AGENTS)
+    receipt["request"].update(change)
+    with pytest.raises(VerificationError, match=lie):
+        check(receipt)
+
+
+def test_a_false_claim_of_one_block_is_refused(client, check):
+    receipt = receipt_of(client, AGENTS, method="nash")
+    receipt["result"]["certificate"]["connected"] = True
+    with pytest.raises(VerificationError, match="block"):
+        check(receipt)
+
+
+def test_other_files_are_no_receipts(check):
+    with pytest.raises(InvalidInputError, match="is not a receipt"):
+        check({"agents": []})
