@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(flags: argparse.Namespace) -> int:
     try:
-        import waitress
+        from waitress.server import create_server
 
         from envyfree_app.dividing import Divider
         from envyfree_app.storage.database import Database
@@ -53,7 +53,7 @@ def run(flags: argparse.Namespace) -> int:
             {"trusted_proxy": flags.proxy, "trusted_proxy_headers": forwarded} if flags.proxy else {}
         )
         try:
-            server: Any = waitress.create_server(
+            server: Any = create_server(
                 site,
                 listen=flags.listen,
                 threads=_THREADS,

@@ -80,7 +80,7 @@ def _inputs(people: Sequence[Person], subject: Subject, missing: str | None) -> 
         raise Refusal("At least two people must take part. Wait for more answers.")
     notes = []
     if silent:
-        treatment = "counted as minding every part equally" if missing == "equal" else "left out, with no share"
+        treatment = "counted as rating every part the same" if missing == "equal" else "left out, with no share"
         notes.append(f"No answer, and so by the organiser's choice {treatment}: {', '.join(silent)}.")
     if drafts := [name for name in unfinished if name not in silent]:
         notes.append(f"Not marked as finished, and used as they stood: the answers of {', '.join(drafts)}.")
@@ -100,6 +100,7 @@ def _what_to_change(error: Exception, subject: Subject, inputs: Inputs) -> str:
     if isinstance(error, envyfree.UnavailableError):
         return f"The division server cannot be reached. {_SAFE} Try again in a minute."
     if isinstance(error, envyfree.LimitExceededError | envyfree.DeadlineExceededError):
-        return f"This is too large for the division server ({error}). {_SAFE} Ask whoever runs the app, or start anew with coarser steps."
+        remedy = "Ask whoever runs the app, or start anew with coarser steps."
+        return f"This is too large for the division server ({error}). {_SAFE} {remedy}"
     cause = error if isinstance(error, envyfree.EnvyFreeError) else "a fault of the app"
     return f"The division failed: {cause}. {_SAFE} Tell whoever runs the app."

@@ -40,6 +40,7 @@ class Touch:
         session = self.page.context.new_cdp_session(self.page)
         for kind, touches in [("touchStart", points[0]), *(("touchMove", one) for one in points[1:]), ("touchEnd", [])]:
             session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
+            self.page.wait_for_timeout(120)  # A faster stroke is a fling, and the browser spends the next tap on it.
         expect(cells.nth(last)).to_contain_text(figure)
 
 
@@ -101,6 +102,7 @@ def look_at(page, name):
     assert [one for one in page.evaluate(OVERFLOWING) if not one.startswith("<input")] == []
     assert page.locator("b").count() == 0
     if folder := os.environ.get("SCREENSHOTS"):
+        page.evaluate("scrollTo(0, 0)")
         page.screenshot(path=f"{folder}/{page.viewport_size['width']}-{name}.png", full_page=True)
 
 

@@ -74,7 +74,7 @@ def test_one_link_opens_nothing_of_anothers(app, tmp_path):
     )
 
     (receipt := tmp_path / "r.json").write_text(text := visitor.get(f"{ana}/mine.json").text)
-    assert "9002" not in text
+    assert not re.search(r"\b9002\b", text)
     assert run_command("verify", receipt).returncode == 0
     receipt.write_text(text.replace('"7001"', '"1"', 1))
     assert run_command("verify", receipt).returncode == 1
@@ -196,7 +196,7 @@ def test_nobody_is_guessed_for_silently(app):
     assert "left out, with no share: Cy" in divided(visitor, link, missing="leave_out")
     visitor.post(f"{link}/reopen")
     divided(visitor, link, missing="equal")
-    assert all("counted as minding every part equally: Cy" in visitor.get(path).text for path in own)
+    assert all("counted as rating every part the same: Cy" in visitor.get(path).text for path in own)
 
 
 def test_a_failure_says_what_to_change_and_envy_is_stated(app):

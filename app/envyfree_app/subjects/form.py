@@ -64,9 +64,8 @@ def read_form(form: Form, table: bytes) -> Plan:
     if subject.one_block and (subject.weights or any(None in (values or ()) for values in people.values())):
         raise Refusal("One block each cannot go with the table's weights or absences. Allow several pieces.")
     if subject.burden and not subject.one_block and len(names) ** 2 * len(subject.cells) > limits.PROGRAM_SIZE:
-        raise Refusal(
-            f"A burden among {len(names)} people can have {limits.PROGRAM_SIZE // len(names) ** 2} steps. Make them coarser."
-        )
+        most = limits.PROGRAM_SIZE // len(names) ** 2
+        raise Refusal(f"A burden among {len(names)} people can have {most} steps. Make them coarser.")
     return Plan(title, subject, people)
 
 
@@ -84,7 +83,7 @@ def _days(form: Form) -> Subject:
     )
     if not (0 <= (last - first).days < limits.DAYS and 1980 < first.year < 2200):
         raise Refusal(f"The last day must be the first or after it, and within {limits.DAYS} days.")
-    spans = []
+    spans: list[tuple[datetime, datetime]] = []
     for day in (first + timedelta(days=offset) for offset in range((last - first).days + 1)):
         start, end = datetime.combine(day, opens), datetime.combine(day + timedelta(days=closes <= opens), closes)
         local = [*(start + step * at for at in range(-((start - end) // step))), end]

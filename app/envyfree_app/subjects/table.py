@@ -59,7 +59,7 @@ def _convert(path: str, hints: dict[str, Any]) -> dict[str, object]:
         raise envyfree.InvalidInputError("it must be a table with one figure for each person and part")
     count = len(problem.axis.labels)
     even = [Fraction(at, count) for at in range(count + 1)] if count else []
-    grids = {name: list(map(Fraction, steps.breakpoints or even)) for name, steps in profiles.items()}
+    grids = {name: [Fraction(point) for point in steps.breakpoints or even] for name, steps in profiles.items()}
     cake: Any = problem.options.get("cake", [(0, 1)])
     points = sorted(set[Fraction]().union(*grids.values()))
     cells = [(start, end) for start, end in pairwise(points) if any(left <= start < right for left, right in cake)]
