@@ -1,4 +1,4 @@
-"""Reading a table of 8 agents with a row per quarter of an hour."""
+"""Reading a table of 8 agents with a row per quarter of an hour, or in the long layout per entry."""
 
 import csv
 import tempfile
@@ -15,11 +15,14 @@ from benchmarks.measuring import print_table, timed
 _QUARTER = timedelta(minutes=15)
 
 
-def write(path: Path, count: int) -> None:
+def write(path: Path, count: int, layout: str) -> None:
     first = datetime(2027, 1, 1)
     rows: list[list[object]] = [["start", "end", *"ABCDEFGH"]]
     for index, values in enumerate(table("random", count, 8)):
         rows.append([first + index * _QUARTER, first + (index + 1) * _QUARTER, *(value / 4 for value in values)])
+    if layout == "long":
+        entries = [[name, *row[:2], value] for row in rows[1:] for name, value in zip("ABCDEFGH", row[2:], strict=True)]
+        rows = [["name", "start", "end", "value"], *entries[:count]]
     if path.suffix == ".csv":
         with path.open("w", newline="") as file:
             csv.writer(file).writerows(rows)
@@ -31,18 +34,17 @@ def write(path: Path, count: int) -> None:
     workbook.save(path)
 
 
-def measure(suffix: str) -> tuple[object, ...]:
+def measure(suffix: str, layout: str) -> tuple[object, ...]:
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{count}{suffix}") for count in (3000, 30_000)]
         for path in paths:
-            write(path, int(path.stem))
+            write(path, int(path.stem), layout)
         # In turns, so that a slow spell of the machine falls on both.
         rounds = [[timed(envyfree.load, path)[0] for path in paths] for _ in range(5)]
     small, large = map(median, zip(*rounds, strict=True))
-    return suffix, small, large, large / small
+    return f"{suffix}, {layout}", small, large, large / small
 
 
 def main() -> None:
-    print_table(
-        "Reading files", ("form", "seconds for 3,000 rows", "for 30,000", "ratio"), map(measure, (".csv", ".xlsx"))
-    )
+    rows = [measure(suffix, layout) for suffix in (".csv", ".xlsx") for layout in ("wide", "long")]
+    print_table("Reading files", ("form", "seconds for 3,000 rows", "for 30,000", "ratio"), rows)
