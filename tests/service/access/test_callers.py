@@ -4,7 +4,7 @@ from envyfree import InvalidInputError, UnauthenticatedError
 from envyfree.security import bearer, bears_token, is_request_id, parse_tokens, read_token_file
 from envyfree_service.access.callers import ANONYMOUS, Caller, Callers, parse_callers
 
-LISTED = parse_callers('[a]\ntokens = ["s1", "s 2"]\nmax_calls = 1\n["b.c-d"]\ncertificate = "b.test"')
+FILE = '[a]\ntokens = ["s1", "s 2"]\nmax_calls = 1\n["b.c-d"]\ncertificate = "b.test"'
 
 
 @pytest.mark.parametrize(
@@ -21,26 +21,27 @@ LISTED = parse_callers('[a]\ntokens = ["s1", "s 2"]\nmax_calls = 1\n["b.c-d"]\nc
     ],
 )
 def test_a_caller_is_known_by_her_token_or_her_certificate(header, names, caller):
-    callers, metadata = Callers(["t1", "t2"], LISTED), {"authorization": header} if header else {}
+    callers, metadata = Callers(["t1", "t2"], parse_callers(FILE)), {"authorization": header} if header else {}
     assert bears_token(metadata.items(), ["t1", "t2", "s1", "s 2"]) == bool(caller and caller.name != "b.c-d")
     if caller:
         assert callers.identify(metadata, names) == caller
     else:
-        with pytest.raises(UnauthenticatedError, match="bearer token"):
+        with pytest.raises(UnauthenticatedError, match=r"^the bearer token is missing or wrong$"):
             callers.identify(metadata, names)
 
 
 def test_without_tokens_a_certificate_names_its_caller_unless_some_are_listed():
     assert Callers().identify({}, []) == ANONYMOUS
     assert Callers().identify({}, ["Zoë\nX/" + "y" * 99, "second"]) == Caller("Zo__X/" + "y" * 58)
-    with pytest.raises(UnauthenticatedError, match="not listed"):
-        Callers([], LISTED[1:]).identify({}, ["other"])
+    with pytest.raises(UnauthenticatedError, match=r"^the certificate is not listed$"):
+        Callers([], parse_callers(FILE)[1:]).identify({}, ["other"])
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "lists no caller"),
+        ("", "^lists no caller$"),
+        ("[a", "^is not valid TOML$"),
         ("[a]\n=\n", r"not valid TOML \(at line 2\)"),
         ('a = "s"', "entry 1 must be a table"),
         ('["a b"]\ntokens = ["s"]', "plain name"),
@@ -53,7 +54,7 @@ def test_without_tokens_a_certificate_names_its_caller_unless_some_are_listed():
         ("[a]\ncertificate = 1", "needs a token"),
         ('[a]\ntokens = ["s"]\nmax_calls = 0', "positive whole"),
         ('[a]\ntokens = ["s"]\nmax_calls = true', "positive whole"),
-        ('[a]\ntokens = ["s"]\n[b]\ntokens = ["s"]', "the same token"),
+        ('[a]\ntokens = ["s"]\n[b]\ntokens = ["s"]', "^gives two callers the same token or certificate$"),
     ],
 )
 def test_a_malformed_file_is_refused(text, cause):

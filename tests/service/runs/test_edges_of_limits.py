@@ -4,9 +4,12 @@ import pytest
 
 import envyfree
 from envyfree import InvalidInputError, LimitExceededError, UnavailableError
+from envyfree.v1 import division_service_pb2 as wire
 from envyfree.v1.oracle_service_pb2 import AnswerResponse
 from envyfree_service.holdings import Holding
-from envyfree_service.runs.intake import parse_reply
+from envyfree_service.runs.intake import outline, parse_reply, read_divide_request
+from envyfree_service.runs.jobs import Job
+from envyfree_service.settings import Settings
 from tests.support.in_process import InProcess
 
 GAPS = {"cake": [(0, 1), (2, 3), (4, 5)]}
@@ -67,3 +70,24 @@ def test_a_reply_may_hold_only_so_many_fields():
     for data, cause in ((b"\x0a\x00" * (allowed // 2) + b"\x0a", "far more"), (b"\xff", "not a valid AnswerResponse")):
         with pytest.raises(InvalidInputError, match=cause):
             parse_reply(AnswerResponse, data, 2)
+
+
+def test_each_call_has_its_request_in_its_own_envelope():
+    request = wire.DivideRequest(agents=[{"name": "a", "values": ["1"]}])
+    for method, kind in (
+        ("WatchDivide", wire.WatchDivideRequest),
+        ("DivideInteractively", wire.DivideInteractivelyRequest),
+    ):
+        assert read_divide_request(Job(method, kind(request=request).SerializeToString(), 0), Settings()) == request
+    with pytest.raises(InvalidInputError, match=r"^request must be in the first message, which must come promptly$"):
+        read_divide_request(Job("DivideInteractively", b"", 0), Settings())
+
+
+def test_an_outline_keeps_who_is_asked_and_drops_the_profiles():
+    oracles = [{"name": "b", "interactive": True}, {"name": "c", "remote": {"address": "x:1"}}]
+    kept = {"allow_partial": True, "query_timeout": {"seconds": 3}, "transcript": {"entries": [{"agent": "b"}]}}
+    request = wire.DivideRequest(agents=[{"name": "a", "values": ["1"]}, *oracles], **kept)
+    assert outline(request) == wire.DivideRequest(agents=[{"name": "a"}, *oracles], **kept)
+    for _ in range(5):
+        request.transcript.entries.add(agent="b" * 400_000)
+    assert len(outline(request).transcript.entries) == 4  # Three fit in a mebibyte.

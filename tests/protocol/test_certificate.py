@@ -1,0 +1,49 @@
+"""The server's own check of a division, against figures worked out by hand."""
+
+import pytest
+from gmpy2 import mpq
+
+from envyfree_protocol.cake.valuations import Steps
+from envyfree_protocol.certificate import appraise, is_one_block, partition_fault
+
+
+def piece(*pairs):
+    return tuple((mpq(start), mpq(end)) for start, end in pairs)
+
+
+CAKE = piece((0, 4))
+SHARES = [piece((0, 1), (3, 4)), piece((1, 3)), ()]
+
+
+@pytest.mark.parametrize(
+    ("weights", "burden", "envy", "pair"),
+    [(None, False, "3/4", (2, 1)), (None, True, "2/3", (1, 2)), ([1, 6, 2], False, "4/3", (1, 0))],
+)
+@pytest.mark.parametrize("one_grid", [True, False])
+def test_values_and_the_largest_envy(weights, burden, envy, pair, one_grid):
+    grid = [mpq(0), mpq(1), mpq(3), mpq(4)]
+    rows = [[1, 2, 1], [1, 4, 1], [1, 6, 1]]
+    profiles = [Steps(grid, [mpq(value) for value in row]) for row in rows]
+    if not one_grid:
+        profiles[0] = Steps([mpq(0), mpq(4)], [mpq(4)])
+    found = appraise(profiles, CAKE, SHARES, weights and [mpq(one) for one in weights], burden=burden)
+    assert (found.values, found.totals) == ([[2, 2, 0], [2, 4, 0], [2, 6, 0]], [4, 6, 8])
+    assert (found.max_envy, found.most_envious) == (mpq(envy), pair)
+
+
+@pytest.mark.parametrize(
+    ("pieces", "fault"),
+    [
+        (SHARES, None),
+        ([piece((0, 3)), piece((2, 4))], "the shares overlap"),
+        ([piece((0, 1)), piece((2, 4))], "the shares do not cover exactly the cake"),
+        ([piece((0, 5))], "the shares do not cover exactly the cake"),
+    ],
+)
+def test_tiling(pieces, fault):
+    assert partition_fault(CAKE, pieces) == fault
+
+
+def test_one_block_may_span_a_gap_but_no_cake():
+    assert [is_one_block(CAKE, share) for share in SHARES] == [False, True, True]
+    assert is_one_block(piece((-1, 1), (3, 5)), SHARES[0])
