@@ -12,8 +12,9 @@ demo: .venv/.runtime
 	mkdir -p build
 	$(BIN)/envyfree divide examples/telescope.csv --snap 15min --report build/telescope.html
 
+# More workers than cores, as many tests wait on other processes.
 test: lint .venv/oldest/.ready
-	$(BIN)/pytest -q -n 2 --cov
+	$(BIN)/pytest -q -n 4 --dist worksteal --cov
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

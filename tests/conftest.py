@@ -36,3 +36,10 @@ def serve(stack, tmp_path_factory):
 @pytest.fixture(scope="session")
 def certificates(tmp_path_factory):
     return make_certificates(tmp_path_factory.mktemp("certificates"))
+
+
+def pytest_collection_modifyitems(items):
+    """Only the protocol's coverage is measured, and tracing would slow every other test."""
+    for item in items:
+        if not item.nodeid.startswith(("tests/protocol/", "tests/sdk/verify/")):
+            item.add_marker(pytest.mark.no_cover)

@@ -19,6 +19,8 @@ from envyfree_protocol.connected.market import favourite_pairs
 
 Reals: TypeAlias = NDArray[Any]
 
+_LONGEST_LOOP = 4096
+
 
 class Model(NamedTuple):
     """The cake as [0, 1], with no density zero. Burdens have the sign −1."""
@@ -73,6 +75,7 @@ class Path:
         # The unknowns are the speeds of a free knife or of a taut one's money, and last that of the leash.
         system[-1, -1] = unit[-1] = 1
         rising = np.zeros((count, count + 2), dtype=self.knives.dtype)
+        landmark = (-1, b"")
         while self.pivots < most_pivots:
             poll()
             self.pivots += 1
@@ -115,7 +118,15 @@ class Path:
             self._turn(event, moving, system[-1])
             if not self._sides.any():
                 return True
+            # A true path never comes back, so a loop is rounding's doing. Brent's method finds it.
+            if event == landmark[0] and self._state() == landmark[1]:
+                return False
+            if self.pivots.bit_count() == 1 or not self.pivots % _LONGEST_LOOP:
+                landmark = (event, self._state())
         return False
+
+    def _state(self) -> bytes:
+        return self._cells.tobytes() + self._sides.tobytes() + np.sort(self._pairs).tobytes()
 
     @property
     def cells(self) -> list[int]:

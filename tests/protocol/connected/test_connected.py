@@ -70,3 +70,9 @@ def test_of_a_burden_everyone_takes_a_block():
 def test_a_refusal_says_why_or_names_another_method(rule, options, words):
     with pytest.raises(Unsuited, match=words):
         connected([[1], [1]], rule, **options)
+
+
+def test_a_path_that_rounding_leads_in_a_loop_is_given_up_soon():
+    rows, told = table("sparse", 24, 96, 0), []
+    solve_table(rows, None, told.append, method=Method.CONNECTED, burden=True)
+    assert sum(event.detail.pivots for event in told if event.detail.kind == "knives") < 60_000
