@@ -14,7 +14,7 @@ demo: .venv/.runtime
 
 # More workers than cores, as many tests wait on other processes.
 test: lint .venv/oldest/.ready
-	$(BIN)/pytest -q -n 4 --dist worksteal --cov
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 4 --dist worksteal --cov
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

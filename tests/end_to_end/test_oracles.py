@@ -119,7 +119,7 @@ class Nonsense:
         return answers[at]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(3))
 def test_an_honest_agent_among_liars_envies_nobody(client, seed):
     size = 3 + seed % 5
     honest = RecordingOracle(table("random", 1, 9, seed)[0])

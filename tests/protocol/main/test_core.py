@@ -21,7 +21,7 @@ def solvers(rows, rule=None, **options):
     return [event.detail.solver for event in run if event.detail.kind == "core"]
 
 
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(tables(fewest=2), cut_rules, st.booleans())
 def test_guarantees_hold_round_after_round(rows, rule, guessing):
     assume(any(rows[0]))

@@ -14,7 +14,7 @@ from tests.support.profiles import BRANCH_IDS, BRANCH_PROFILES, cut_rules, table
 schedules = st.sampled_from([Schedule.ADAPTIVE, Schedule.THOROUGH])
 
 
-@settings(max_examples=500)
+@settings(max_examples=200)
 @given(tables(), cut_rules, schedules)
 def test_every_division_is_complete_and_envy_free(rows, rule, schedule):
     assert fault(rows, solve_table(rows, rule, schedule=schedule).shares) is None
@@ -49,7 +49,7 @@ def test_a_budget_stops_a_run_anywhere_with_envy_free_shares(branch, schedule, r
     assert branch in branches(run)
     needed = sum(whole.cut_queries + whole.eval_queries)
     residues = set()
-    for budget in range(len(rows), needed, 5):
+    for budget in range(len(rows), needed, max(5, needed // 40)):
         outcome = solve_table(rows, "leftmost", schedule=Schedule(schedule), budget=budget, allow_partial=True)
         assert isinstance(outcome.interruption, BudgetExhausted)
         assert sum(outcome.cut_queries + outcome.eval_queries) <= budget

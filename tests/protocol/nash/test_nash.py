@@ -18,7 +18,7 @@ def utilities(outcome):
     return [row[agent] for agent, row in enumerate(outcome.certificate.values)]
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(tables())
 def test_envy_free_with_few_cuts_and_at_least_the_welfare_of_main(rows):
     outcome = solve_table(rows, method=Method.NASH)

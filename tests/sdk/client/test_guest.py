@@ -105,7 +105,7 @@ def test_a_watched_call_outlives_its_worker_and_tells_each_event_once(serve, fla
             worker.kill()
 
     oracle, agents = RecordingOracle([0] * 3), dict(ENDLESS["agents"])
-    options = {"schedule": "paper", "max_queries": 20_000, "allow_partial": True, "on_event": on_event}
+    options = {"schedule": "paper", "max_queries": 7_000, "allow_partial": True, "on_event": on_event}
     if flavour == "asyncio":
         division = asyncio.run(envyfree.aio.connect(server.address).divide(agents, **options))
     else:

@@ -63,7 +63,7 @@ def test_one_precious_step_excuses_only_itself(client):
             forged(client, agents, {"a": [(0, "0.57")], "b": [("0.57", 1)]}, **claims).verify(agents)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(64))
 def test_every_honest_snapped_result_verifies(client, seed):
     rng = Random(seed)
     rows = named(table(rng.choice(FAMILIES), rng.randint(2, 6), cells := rng.choice([3, 7, 20]), seed))

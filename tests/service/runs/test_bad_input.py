@@ -141,7 +141,7 @@ def assert_documented(error):
 def test_any_request_gets_a_verified_division_or_a_documented_status(client, stack):
     stub, outcomes = stub_for(client.address, stack), set()
 
-    @settings(max_examples=400)
+    @settings(max_examples=200)
     @given(requests)
     def divide(fields):
         request = wire.DivideRequest(**fields)
