@@ -162,3 +162,19 @@ def test_one_problem_in_any_layout_is_read_back_or_gets_a_message(tmp_path, seed
         assert list(problem[name].values) == [None if value == "away" else value for value in row]
         assert list(map(problem.axis.value, problem[name].breakpoints)) == [*starts, starts[-1] + step]
     assert list(problem) == names
+
+
+def test_an_agent_called_h_is_no_column_of_hours(read):
+    assert list(read("start,end,G,H|09:00,10:00,1,5|10:00,12:00,3,4")) == ["G", "H"]
+    assert list(read("start,end,h,Ana,Bo|09:00,10:00,1,1,5|10:00,11:00,1,3,4")) == ["Ana", "Bo"]
+
+
+def test_figures_under_a_weekday_are_no_names(read):
+    with pytest.raises(InvalidInputError, match="no column names the agents"):
+        read("Mon,Tue,Wed,Thu|5,1,2,0|1,3,0,2")
+
+
+@pytest.mark.parametrize("spelling", ["ANA", "Ana.", "\uff21na", "Aná"])
+def test_two_spellings_of_a_name_get_a_warning(read, spelling):
+    with pytest.warns(envyfree.EnvyFreeWarning, match="were read as two agents"):
+        read(f"name,start,end,value|Ana,0,1,5|{spelling},1,2,3|Bo,0,2,1|Bo,2,3,1")

@@ -21,7 +21,8 @@ _UNITS = (3600, 60, DAY, 1)
 def holds_durations(table: Table, at: int, segments: Sequence[Segment], axis: Axis | None, spans: Spans | None) -> bool:
     """By its title, or because it follows the ends and has the rows' different lengths in some unit of time."""
     title = table.header[at]
-    if table.hints.keeps(title.text) or titles.DURATION.fullmatch(title.text):
+    is_initial = len(title.text) == 1 and sum(len(cell.text) == 1 for cell in table.header) > 1  # H, beside A and B.
+    if table.hints.keeps(title.text) or (titles.DURATION.fullmatch(title.text) and not is_initial):
         return not table.hints.keeps(title.text)
     if not (axis and spans):
         return False

@@ -6,6 +6,7 @@ What an agent does not list is worth nothing to her. The cake is all that anyone
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
+from unicodedata import normalize
 
 from envyfree._files.cells.figures import decimal_mark
 from envyfree._files.cells.segments import Segment, read_segments
@@ -68,7 +69,8 @@ def _owners(cells: Sequence[Cell]) -> list[str]:
     for cell in cells[1:]:
         owners.append(cell.text or owners[-1])
     for name in dict.fromkeys(owners):
-        if (other := spellings.setdefault(name.casefold(), name)) != name:
+        letters = "".join(filter(str.isalnum, normalize("NFKD", name))).casefold()
+        if (other := spellings.setdefault(letters or name, name)) != name:
             warn(f"{quote(other)} and {quote(name)} were read as two agents; spell them alike if they are one")
     return owners
 

@@ -84,6 +84,8 @@ def _weigh(table: Table) -> str:
     if (cake_down and cake_across and not named) or (all(map(is_position, header[1:])) and for_agents <= for_segments):
         raise across[0].bad(f"does not look like an agent's name; add a header of names, or {advice}")
     if for_agents > for_segments:
+        if set(kinds) == {Kind.FIGURE} and not named and look_like_cake(header[:2], foreign=False):
+            raise header[0].bad(f"holds figures, so no column names the agents; add one, or {advice}")
         return "agents"
     if kinds[0] is Kind.FIGURE and _lacks_labels(header[0], [cell for cell in table.column(0) if _is_data(cell)]):
         raise header[0].bad("may be an agent; add a first column of labels, or use --rows segments if this is one")
