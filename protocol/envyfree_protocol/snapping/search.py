@@ -20,6 +20,7 @@ _OTHER_CANDIDATES = 100
 _PATIENCE = 25  # Trades for each agent that may pass with no new best.
 _MOST_TRADES = 3000
 _SCRAP = 3
+_MOST_LOST_TO_SCRAPS = 0.1  # Of one agent's value. With ties, the sum alone would let some lose much to others.
 # Against a unit of envy, while envy is being lowered.
 _VALUE_WEIGHT = 0.1
 _INTERVAL_WEIGHT = 0.03
@@ -134,6 +135,7 @@ class Search:
     def _absorb_scraps(self, least_welfare: float) -> None:
         """Give each run of a few blocks to a neighbour, wherever that costs neither envy nor value."""
         owners, most_envy = self._owners, self.envy + _NOISE
+        floors = self._values.diagonal() - _MOST_LOST_TO_SCRAPS * abs(self._values.diagonal())
         edges = [0, *(np.flatnonzero(np.diff(owners)) + 1).tolist(), len(owners)]
         for start, stop in sorted(pairwise(edges), key=lambda run: run[1] - run[0]):
             self._poll()
@@ -141,7 +143,8 @@ class Search:
             for taker in takers if stop - start <= _SCRAP and giver not in takers else ():
                 if self._may[start:stop, taker].all():
                     self._hand_over(range(start, stop), taker)
-                    if self.envy <= most_envy and self.welfare >= least_welfare - _NOISE:
+                    spared = (self._values.diagonal() >= floors - _NOISE).all()
+                    if spared and self.envy <= most_envy and self.welfare >= least_welfare - _NOISE:
                         break
                     self._hand_over(range(start, stop), giver)
 
