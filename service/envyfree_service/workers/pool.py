@@ -116,7 +116,9 @@ class Pool:
         is_crowded_out = bool(serving) and not serving[waiter.caller]
         if is_crowded_out or shortest > _OVERDUE:
             self.expect_long_steps()
-        return self._lane if self._lane in self._idle and (is_crowded_out or shortest > _LONG_STEP) else None
+        # Whoever has a worker already leaves the lane to other callers, for as long as those keep calling.
+        long_step = _OVERDUE if self._queue.has_rival(waiter.caller) else _LONG_STEP
+        return self._lane if self._lane in self._idle and (is_crowded_out or shortest > long_step) else None
 
     async def _keep(self, name: str, started: asyncio.Future[bool]) -> None:
         """Keep one worker alive."""

@@ -50,6 +50,11 @@ class Queue:
         ranks = {caller: (serving[caller], self._use(caller)) for caller in {one.caller for one in self.waiters}}
         return sorted(self.waiters, key=lambda one: ranks[one.caller]) if len(ranks) > 1 else list(self.waiters)
 
+    def has_rival(self, caller: str) -> bool:
+        """Whether another caller has had a worker of late."""
+        since = time.monotonic() - _HALF_LIFE
+        return any(then > since for other, (_, then) in self._used.items() if other != caller)
+
     def surplus(self, limit: int) -> Waiter | None:
         """If too many wait: the newest new call of the caller who has the most waiting."""
         counts = Counter(one.caller for one in self.waiters if one.standing is not Standing.ANSWERED)
