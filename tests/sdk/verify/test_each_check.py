@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from envyfree import Axis, Interval, Slopes, Steps, VerificationError
 from envyfree._verify.absences import Absences
-from envyfree._verify.claims import check_one_block_each
+from envyfree._verify.claims import check_claims, check_one_block_each
 from envyfree._verify.curves import Curve, read_curves
 from envyfree._verify.duals import Duals
 from envyfree._verify.envy import Envy, Excuses
@@ -18,6 +18,7 @@ from envyfree._verify.grid import Cells, Grid
 from envyfree._verify.labels import check_axis
 from envyfree._verify.partition import check_partition
 from envyfree._verify.prices import check_prices
+from envyfree._verify.terms import Checker
 from envyfree._verify.values import answered_curve, check_answers
 from envyfree.results import KnownValue, Multiplier, Proof
 
@@ -243,3 +244,29 @@ def test_only_the_first_release_may_lack_the_clocks_changes():
     check_axis(changing, changing, first_release=True)
     with refused("the result's axis has another time offset than your file, which shifts its times"):
         check_axis(plain, changing, first_release=False)
+
+
+@pytest.mark.parametrize("shift", [-7, -3, 3, 7, 10])
+@pytest.mark.parametrize("change", range(20, 31))
+def test_a_grid_follows_the_local_clock(change, shift):
+    """Against walking along the clock: a grid point is where it shows a multiple, or has just jumped over one."""
+    axis = Axis("date", utc_offset=timedelta(0), clock_changes=((Fraction(change), timedelta(seconds=shift)),))
+    shown = {point: point + shift * (point >= change) for point in range(-30, 90)}
+    on_grid = [
+        point for point in range(-29, 90) if not shown[point] % 10 or shown[point] // 10 > shown[point - 1] // 10
+    ]
+    grid = Grid(mpq(10), spans((0, 60)), axis)
+    for point in range(60):
+        assert grid.has_all([mpq(point)]) == (point in on_grid)
+        below, above = max(one for one in on_grid if one <= point), min(one for one in on_grid if one >= point)
+        assert grid.around(mpq(point)) == (below, above)
+
+
+def test_dual_values_for_the_total_need_the_least_envy_and_a_finished_run(client):
+    division = client.divide({"a": [2, 1], "b": [1, 2]}, method="utilitarian")
+    checker = Checker.of(division, {"a": [2, 1], "b": [1, 2]}, {}, strict=False)
+    duals = Duals(division.certificate, checker.curves, Absences(checker.curves, None), checker.cake)
+    envious = replace(division, certificate=replace(division.certificate, max_envy=Fraction(1, 9)))
+    for forged in (envious, replace(division, stop_reason="deadline")):
+        with refused("the dual values are for a division with the least envy, and this is none"):
+            check_claims(forged, checker, {}, {}, duals)

@@ -5,6 +5,8 @@ import re
 
 import pytest
 
+import envyfree
+from benchmarks.reference import TableOracle
 from envyfree import InvalidInputError, VerificationError
 from envyfree.cli.receipts import verify_receipt
 
@@ -81,3 +83,28 @@ def test_a_false_claim_of_one_block_is_refused(client, check):
 def test_other_files_are_no_receipts(check):
     with pytest.raises(InvalidInputError, match="is not a receipt"):
         check({"agents": []})
+
+
+def test_it_keeps_the_cake_and_drops_the_run(client, check):
+    agents = {"Zoë": envyfree.Slopes([1, 2]), "Bo": TableOracle([1, 2])}
+    division = client.divide(agents, tolerance=1e-9)
+    text = division.to_receipt("Zoë", agents)
+    assert '\n  "receipt": 1' in text
+    assert '"Zoë"' in text
+    receipt = json.loads(text)
+    check(receipt)
+    assert not any(value not in ("0", 0, []) for value in receipt["result"]["stats"].values())
+    assert not any(one["answers"] for one in receipt["result"]["certificate"]["appraisals"])
+    with pytest.raises(InvalidInputError, match=r"must hold her profile, to go into her receipt$") as raised:
+        division.to_receipt("Bo", agents)
+    assert (raised.value.field, raised.value.agent) == ("agents", "Bo")
+    whole = receipt_of(client, AGENTS, cake=(2, 5), snap=1, method="utilitarian")
+    check(whole)
+    assert "searchComplete" not in whole["result"]["certificate"]
+
+
+def test_a_share_that_she_cannot_take_is_refused(client, check):
+    receipt = receipt_of(client, {"Ana": [0, 1], "Bo": [0, 1]}, method="connected")
+    receipt["request"]["agents"][0]["values"] = ["cannot", "cannot"]
+    with pytest.raises(VerificationError, match="cannot take"):
+        check(receipt)
