@@ -8,14 +8,14 @@ from fractions import Fraction
 import pytest
 from gmpy2 import mpq
 
-from envyfree import Axis, Interval, Slopes, Steps, VerificationError
+from envyfree import Axis, Division, Interval, Problem, Slopes, Steps, VerificationError
 from envyfree._verify.absences import Absences
 from envyfree._verify.claims import check_claims, check_one_block_each
 from envyfree._verify.curves import Curve, read_curves
 from envyfree._verify.duals import Duals
 from envyfree._verify.envy import Envy, Excuses
 from envyfree._verify.grid import Cells, Grid
-from envyfree._verify.labels import check_axis
+from envyfree._verify.labels import check_axis, check_texts
 from envyfree._verify.partition import check_partition
 from envyfree._verify.prices import check_prices
 from envyfree._verify.terms import Checker
@@ -270,3 +270,43 @@ def test_dual_values_for_the_total_need_the_least_envy_and_a_finished_run(client
     for forged in (envious, replace(division, stop_reason="deadline")):
         with refused("the dual values are for a division with the least envy, and this is none"):
             check_claims(forged, checker, {}, {}, duals)
+
+
+def test_labels_name_cells_of_the_unit_cake_alone(client):
+    division = client.divide({"a": [1]}, cake=(0, 2))
+    with refused("the result's labels name cells of [0, 1], but its cake reaches outside that"):
+        check_texts(replace(division, axis=Axis("label", ("x",))))
+
+
+def test_the_method_is_what_was_asked_or_under_strict_what_the_file_says(client):
+    agents = Problem({"a": [1], "b": [1]}, options={"method": "connected"})
+    fresh = client.divide(dict(agents), method="nash")
+    stored = Division.from_json(fresh.to_json())
+    methods = [Checker.of(one, agents, {}, strict).method for one in (fresh, stored) for strict in (False, True)]
+    assert methods == ["nash", "connected", None, "connected"]
+
+
+@pytest.mark.parametrize(("stated", "given"), [({"a": 1, "b": 1}, [1, 2]), ({"a": 0, "b": 1}, None)])
+def test_weights_are_positive_and_in_the_checkers_proportion(client, stated, given):
+    division = Division.from_json(client.divide({"a": [1], "b": [1]}).to_json())
+    with refused("the certificate's weights are not the agents' weights"):
+        replace(division, certificate=replace(division.certificate, weights=stated)).verify(
+            {"a": [1], "b": [1]}, weights=given
+        )
+
+
+@pytest.mark.parametrize(("burden", "stated", "own"), [(True, "a burden", "a good"), (False, "a good", "a burden")])
+def test_a_mix_up_of_good_and_burden_is_told_the_right_way_round(client, burden, stated, own):
+    with refused(f"the result divides {stated}, but you are checking {own}"):
+        client.divide({"a": [1], "b": [1]}, burden=burden).verify({"a": [1], "b": [1]}, burden=not burden)
+
+
+def test_the_checkers_grid_binds_a_finished_run_that_states_none(client):
+    division = Division.from_json(client.divide({"a": [1], "b": [1]}).to_json())
+    with refused("a boundary is off the grid that was asked for"):
+        division.verify({"a": [1], "b": [1]}, snap="1/3")
+
+
+def test_a_false_value_names_its_agent_and_both_figures(client):
+    with refused("the share of 'a' is worth 1 to 'a', not the certificate's 0.5", "a"):
+        client.divide({"a": [1], "b": [1]}).verify({"a": [2], "b": [1]})
