@@ -310,3 +310,9 @@ def test_the_checkers_grid_binds_a_finished_run_that_states_none(client):
 def test_a_false_value_names_its_agent_and_both_figures(client):
     with refused("the share of 'a' is worth 1 to 'a', not the certificate's 0.5", "a"):
         client.divide({"a": [1], "b": [1]}).verify({"a": [2], "b": [1]})
+
+
+def test_the_weights_in_the_checkers_file_bind_the_result(client):
+    agents = {"a": [1], "b": [1]}
+    with refused("the certificate's weights are not the agents' weights"):
+        Division.from_json(client.divide(agents).to_json()).verify(Problem(agents, options={"weights": [1, 2]}))
