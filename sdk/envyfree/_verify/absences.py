@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from gmpy2 import mpq
 
-from envyfree._verify.curves import Curve
+from envyfree._verify.curves import Curve, distinct_grids
 from envyfree._verify.grid import Cells, Grid, cells_of
 from envyfree.axis import Axis
 from envyfree.errors import VerificationError
@@ -32,8 +32,8 @@ class Absences:
 
     def cells(self, cake: Sequence[Span]) -> Iterator[tuple[Span, list[str]]]:
         """Stretches in which no profile and no absence changes, each with those who can take it."""
-        grids = {id(curve.points): curve.points for curve in self._curves.values()}
-        points = set[mpq]().union(*grids.values(), *(span for spans in self._spans.values() for span in spans))
+        grids = distinct_grids(self._curves.values())
+        points = set[mpq]().union(*grids, *(span for spans in self._spans.values() for span in spans))
         for cell in cells_of(cake, sorted(points)):
             yield cell, [name for name in self._curves if not self._bars(name, cell)]
 

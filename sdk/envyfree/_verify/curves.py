@@ -91,3 +91,8 @@ def read_curves(
 
 def exact_spans(intervals: Iterable[Interval]) -> list[Span]:
     return [(mpq(start), mpq(end)) for start, end in intervals]
+
+
+def distinct_grids(curves: Iterable[Curve]) -> Iterable[Sequence[mpq]]:
+    """Agents of one table share their list of breakpoints, which need be gone through only once."""
+    return {id(curve.points): curve.points for curve in curves}.values()

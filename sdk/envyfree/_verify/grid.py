@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from gmpy2 import mpq
 
-from envyfree._verify.curves import Curve
+from envyfree._verify.curves import Curve, distinct_grids
 from envyfree.axis import Axis
 from envyfree.wire.numbers import as_fraction, rounded_text
 from envyfree.wire.profiles import Span
@@ -63,7 +63,7 @@ class Cells:
     """The breakpoints of all profiles as a grid."""
 
     def __init__(self, curves: Mapping[str, Curve], cake: Sequence[Span]) -> None:
-        self._points = {point for grid in {id(c.points): c.points for c in curves.values()}.values() for point in grid}
+        self._points = {point for grid in distinct_grids(curves.values()) for point in grid}
         self._cells = cells_of(cake, sorted(self._points))
 
     def __str__(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from gmpy2 import mpq
 
-from envyfree._verify.curves import Curve
+from envyfree._verify.curves import Curve, distinct_grids
 from envyfree._verify.partition import check_partition
 from envyfree.errors import VerificationError
 from envyfree.results import Certificate
@@ -36,7 +36,7 @@ def check_prices(
     check_partition(cake, cells)
     if any(price < 0 for *_, price in priced):
         raise VerificationError("a price is negative")
-    for grid in {id(curve.points): curve.points for curve in curves.values()}.values():
+    for grid in distinct_grids(curves.values()):
         if any(bisect_right(grid, start) != bisect_left(grid, end) for start, end in cells):
             raise VerificationError("a priced cell straddles an agent's breakpoint")
     points = sorted({point for cell in cells for point in cell})
