@@ -26,7 +26,6 @@ DURATION = _titles(
 )
 WEIGHT = _titles("weight|entitlement|share|fte|quota|stake|gewicht|gewichtung|anteil|poids|peso|vikt|waga|вес", "s?")
 NOTES = _titles("notes?|comments?|remarks?|description|bemerkung(?:en)?|notiz(?:en)?|kommentar|commentaires?|notas?")
-VALUE = _titles("value|worth|cost|score|points|rating|preference|answer|wert|valeur|valor|valore|waarde", "s?")
 AT_START = re.compile(
     r"\b(?:start|from|begin|left|first|anfang|von|début|inicio)\b|_(?:start|from)\b|\bstart_", re.IGNORECASE
 )
