@@ -40,7 +40,8 @@ def verdict(division: Record) -> str:
     text = _on_envy(division)
     if division.stop_reason or (division.residue and certificate.method != "utilitarian"):
         cause = "its query budget" if division.stop_reason == "BUDGET_EXHAUSTED" else "its deadline"
-        return f"Incomplete: the run met {cause} and left a residue. So far: {text[0].lower()}{text[1:]}"
+        stop = f"met {cause} and " * bool(division.stop_reason)
+        return f"Incomplete: the run {stop}left a residue. So far: {text[0].lower()}{text[1:]}"
     cover = "Every shift is covered." if _is_rota(division) else "The shares cover the whole cake."
     sentences = [text, "What nobody can take is left over." if division.residue else cover]
     if certificate.connected:
@@ -70,6 +71,8 @@ def _on_envy(division: Record) -> str:
         return (
             f"{grid}, which causes envy: {envy}." if certificate.max_envy else f"{grid}, and envy-free{scale}{content}."
         )
+    if certificate.max_envy > certificate.tolerance:  # Only the checker's own terms excuse it.
+        return f"Some envy remains: {envy}."
     if certificate.max_envy:
         return f"Envy-free within the tolerance {rounded_text(certificate.tolerance)}: {envy}."
     if certificate.answers and certificate.tolerance:
