@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 
-from envyfree import Division
+from envyfree import Division, InvalidInputError
 from envyfree._files.choosing import for_result, for_snap
 from envyfree._report.words.amounts import length, percent
 from envyfree._report.words.wording import verdict
@@ -32,6 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(flags: argparse.Namespace) -> int:
     if flags.result is None:
+        if given := [term for term in ("weights", "burden", "snap", "tolerance") if getattr(flags, term) is not None]:
+            raise InvalidInputError(f"--{given[0]} needs a RESULT; a receipt is checked on the terms that it shows")
         has_caveats = verify_receipt(flags.file)
         return int(flags.strict and has_caveats)
     problem = shared.read_problem(flags)
