@@ -19,6 +19,7 @@ class Grid:
         self.step, self._cake, self._axis = step, cake, axis
         self._changes = [mpq(position) for position, _ in axis.clock_changes]
         self._leads = {mpq(0), *(self._ahead(change) for change in self._changes)}
+        self._at_changes = [point for change in self._changes for point in self._beside(change)]
 
     def __str__(self) -> str:
         return f"a grid of {rounded_text(self.step)}"
@@ -28,11 +29,8 @@ class Grid:
 
     def around(self, point: mpq) -> Span:
         """The nearest grid point on either side, which may be the point itself."""
-        multiples = [
-            ((point + lead) // self.step + at) * self.step - lead for lead in self._leads for at in (-1, 0, 1, 2)
-        ]
-        near = list(filter(self._has, [*multiples, *self._changes]))
-        return max((p for p in near if p <= point), default=point), min((p for p in near if p >= point), default=point)
+        near = [*self._beside(point), *self._at_changes]
+        return max(one for one in near if one <= point), min(one for one in near if one >= point)
 
     def best_steps(self, curve: Curve, steps: int) -> mpq:
         """What so many of her most valuable steps are worth to an agent."""
@@ -48,6 +46,11 @@ class Grid:
             count = max(1, (right - left + self.step / 2) // self.step)
             ends = [(left, left + self.step), (right - self.step, right)] if count > 1 else [(left, right)]
             yield max(curve.worth([one]) for one in ends), count
+
+    def _beside(self, point: mpq) -> Iterable[mpq]:
+        """Of the point, and the multiples next to it on each of the clock's settings, those that are on the grid."""
+        lefts = [point - (point + lead) % self.step for lead in self._leads]
+        return filter(self._has, {point}.union(*((left - self.step, left, left + self.step) for left in lefts)))
 
     def _ahead(self, point: mpq) -> mpq:
         return mpq(self._axis.ahead(as_fraction(point)) if self._changes else 0)
