@@ -41,11 +41,11 @@ def check_claims(
 
 def check_one_block_each(shares: Mapping[str, Sequence[Span]], cake: Sequence[Span]) -> None:
     for name, share in shares.items():
-        if not _is_one_block(share, cake):
+        if share and not _is_one_block(share, cake):
             raise VerificationError(f"the share of {quote(name)} is not one block", agent=name)
 
 
 def _is_one_block(share: Sequence[Span], cake: Sequence[Span]) -> bool:
-    first, last = min((start for start, _ in share), default=mpq(0)), max((end for _, end in share), default=mpq(0))
-    between = sum((max(mpq(0), min(end, last) - max(start, first)) for start, end in cake), mpq(0))
-    return between == sum((end - start for start, end in share), mpq(0))
+    first, last = min(start for start, _ in share), max(end for _, end in share)
+    between = sum(max(mpq(0), min(end, last) - max(start, first)) for start, end in cake)
+    return between == sum(end - start for start, end in share)

@@ -34,7 +34,7 @@ class Duals:
         ]
 
     def check_least_envy(self, proof: Proof) -> None:
-        bound = sum((min(envy[name] for name in takers) for _, takers, _, envy in self._weighed(proof.envy)), mpq(0))
+        bound = sum(min(envy[name] for name in takers) for _, takers, _, envy in self._weighed(proof.envy))
         if not 0 <= mpq(proof.least_envy) <= bound or sum(one.value for one in proof.envy) > 1:
             raise VerificationError(
                 f"the dual values do not prove that envy of {rounded_text(proof.least_envy)} is forced"

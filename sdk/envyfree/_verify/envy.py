@@ -25,6 +25,12 @@ class Envy(NamedTuple):
     envied: str
 
 
+def largest_envy(name: str, values: Mapping[str, mpq], total: mpq, weights: Mapping[str, mpq], burden: bool) -> Envy:
+    sign = -1 if burden else 1
+    best, envied = max((sign * value * weights[name] / weights[owner], owner) for owner, value in values.items())
+    return Envy((best - sign * values[name]) / total if total else mpq(0), name, envied)
+
+
 @dataclass(frozen=True)
 class Excuses:
     certificate: Certificate
@@ -34,11 +40,6 @@ class Excuses:
     grid: Grid | Cells | None
     forced: mpq
     """The envy that absences are proved to force."""
-
-    def largest_envy(self, name: str, values: Mapping[str, mpq], total: mpq) -> Envy:
-        sign, weights = -1 if self.certificate.burden else 1, self.weights
-        best, envied = max((sign * value * weights[name] / weights[owner], owner) for owner, value in values.items())
-        return Envy((best - sign * values[name]) / (total or 1), name, envied)
 
     def check(self, envy: Envy, curve: Curve, total: mpq, sketched: bool) -> None:
         """`sketched` says that the curve is only drawn through her answers."""

@@ -18,9 +18,8 @@ _KINDS = {
 
 
 def check_axis(stated: Axis, own: Axis, first_release: bool) -> None:
-    if (
-        first_release and not stated.clock_changes
-    ):  # It wrote every time with the first offset, which names the same moments.
+    # The first release wrote every time with the first offset, which names the same moments.
+    if first_release and not stated.clock_changes:
         own = replace(own, clock_changes=())
     if stated.kind != own.kind:
         raise VerificationError(f"the result's axis has {_KINDS[stated.kind]}, but your file has {_KINDS[own.kind]}")

@@ -13,7 +13,7 @@ from envyfree._storage import proto_json
 from envyfree._verify.absences import Absences
 from envyfree._verify.claims import check_one_block_each
 from envyfree._verify.curves import exact_spans, read_curves
-from envyfree._verify.envy import Envy, Excuses
+from envyfree._verify.envy import Envy, largest_envy
 from envyfree._verify.labels import check_axis, check_texts
 from envyfree._verify.partition import check_partition
 from envyfree._verify.values import check_values
@@ -69,8 +69,9 @@ def check(division: Record, own: Problem, weights: dict[str, Fraction]) -> Envy:
     if certificate.connected:
         check_one_block_each(shares, cake)
     values, total = check_values(name, curves[name], shares, cake, certificate)
-    terms = Excuses(certificate, shares, {owner: mpq(weights.get(owner, 1)) for owner in shares}, mpq(0), None, mpq(0))
-    envy = terms.largest_envy(name, values, total)
+    envy = largest_envy(
+        name, values, total, {owner: mpq(weights.get(owner, 1)) for owner in shares}, certificate.burden
+    )
     if envy.amount != mpq(certificate.max_envy):
         raise VerificationError(f"the envy of {quote(name)} is {rounded_text(envy.amount)}, not what the receipt says")
     return envy

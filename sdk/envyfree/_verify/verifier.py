@@ -7,9 +7,9 @@ from gmpy2 import mpq
 from envyfree._messages.record import Record
 from envyfree._verify.absences import Absences
 from envyfree._verify.claims import check_claims
-from envyfree._verify.curves import Curve, exact_spans
+from envyfree._verify.curves import exact_spans
 from envyfree._verify.duals import Duals
-from envyfree._verify.envy import Envy, Excuses
+from envyfree._verify.envy import Envy, Excuses, largest_envy
 from envyfree._verify.grid import Cells, Grid
 from envyfree._verify.labels import check_axis, check_texts
 from envyfree._verify.partition import check_partition
@@ -58,10 +58,10 @@ def verify(division: Record, agents: Agents, given: Given, strict: bool) -> Find
     if residue and not (division.stop_reason or unclaimed) and certificate.method:
         raise VerificationError("the result leaves over cake that somebody can take, and gives no reason")
 
-    duals = Duals(certificate, checker.curves, absences, checker.cake) if certificate.proof else None
-    if duals and certificate.proof:
-        duals.check_least_envy(certificate.proof)
-    forced = mpq(certificate.proof.least_envy if certificate.proof else 0)
+    duals, forced = None, mpq(0)
+    if proof := certificate.proof:
+        duals, forced = Duals(certificate, checker.curves, absences, checker.cake), mpq(proof.least_envy)
+        duals.check_least_envy(proof)
     excuses = Excuses(certificate, shares, weights, _tolerance(certificate, checker, strict), grid, forced)
     stated, true = zip(*(_judge(name, checker, excuses, ends) for name in agents), strict=True)
     if max(stated).amount != mpq(certificate.max_envy):
@@ -140,15 +140,15 @@ def _grid(division: Record, checker: Checker, ends: set[mpq], strict: bool) -> G
 
 def _judge(name: str, checker: Checker, excuses: Excuses, ends: set[mpq]) -> tuple[Envy, Envy]:
     """Her envy by the certificate, and by her profile if the checker has it, whatever was answered in her name."""
-    answers, profile = excuses.certificate.answers.get(name), checker.curves.get(name)
+    certificate, shares = excuses.certificate, excuses.shares
+    answers, profile = certificate.answers.get(name), checker.curves.get(name)
     curve = answered_curve(name, answers, ends) if answers or not profile else profile
-    values, total = check_values(name, curve, excuses.shares, checker.cake, excuses.certificate)
-    stated = true = excuses.largest_envy(name, values, total)
+    values, total = check_values(name, curve, shares, checker.cake, certificate)
+    stated = true = largest_envy(name, values, total, excuses.weights, certificate.burden)
     if answers and profile:
-        curve, total = profile, profile.worth(checker.cake)
-        check_answers(name, Curve.through(answers), profile, excuses.tolerance * total)
-        true = excuses.largest_envy(
-            name, {owner: profile.worth(share) for owner, share in excuses.shares.items()}, total
-        )
+        total = profile.worth(checker.cake)
+        check_answers(name, curve, profile, excuses.tolerance * total)
+        curve, values = profile, {owner: profile.worth(share) for owner, share in shares.items()}
+        true = largest_envy(name, values, total, excuses.weights, certificate.burden)
     excuses.check(true, curve, total, sketched=not profile)
     return stated, true
