@@ -39,8 +39,9 @@ soak: .venv/.runtime
 mutate: .venv/.mutate
 	rm -rf build/mutate && mkdir -p build/mutate
 	cp -r sdk/envyfree protocol/envyfree_protocol service/envyfree_service tests benchmarks examples build/mutate
-	cp tests/mutation.toml build/mutate/pyproject.toml
-	cd build/mutate && OPENBLAS_NUM_THREADS=1 mutmut run && mutmut results
+	cp tests/mutation/mutmut.toml build/mutate/pyproject.toml
+	cd build/mutate && OPENBLAS_NUM_THREADS=1 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 mutmut run
+	cd build/mutate && python tests/mutation/report.py
 
 image: .venv/.runtime
 	deploy/check-image.sh

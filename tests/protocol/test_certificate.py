@@ -47,3 +47,18 @@ def test_tiling(pieces, fault):
 def test_one_block_may_span_a_gap_but_no_cake():
     assert [is_one_block(CAKE, share) for share in SHARES] == [False, True, True]
     assert is_one_block(piece((-1, 1), (3, 5)), SHARES[0])
+
+
+def test_many_agents_on_one_grid_get_the_same_figures_and_can_be_stopped_between_shares():
+    grid, polls = [mpq(0), mpq(1), mpq(3), mpq(4)], []
+    profiles = [Steps(grid, [mpq(1), mpq(agent), mpq(2)]) for agent in range(16)]
+    found = appraise(profiles, CAKE, [*SHARES, *[()] * 13], None, lambda: polls.append(None))
+    assert found.values == [[3, agent, *[0] * 14] for agent in range(16)]
+    assert found.totals == [3 + agent for agent in range(16)]
+    assert (found.max_envy, found.most_envious) == (mpq(15, 18), (15, 1))
+    assert len(polls) == 17 + 16
+
+
+def test_an_empty_share_is_worth_an_exact_nothing():
+    (row,) = appraise([Steps([mpq(0), mpq(4)], [mpq(1)])], CAKE, [()], None).values
+    assert repr(row) == repr([mpq(0)])

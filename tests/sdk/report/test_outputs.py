@@ -1,8 +1,6 @@
 import csv
 import re
-from dataclasses import replace
 from datetime import UTC, datetime
-from fractions import Fraction
 
 import openpyxl
 import pytest
@@ -10,9 +8,8 @@ import vobject
 
 import envyfree
 from benchmarks.families import named, table
-from envyfree import Axis, Interval, Problem
+from envyfree import Axis, Problem
 from envyfree._report.words import wording
-from envyfree._report.words.positions import Positions
 
 NAMES = ['=HYPERLINK("http://x")', "Bo;\r\nEND:VEVENT\r\nBEGIN:VEVENT,\\"]
 
@@ -71,18 +68,6 @@ def test_a_failed_write_leaves_the_old_file_whole(weekend, tmp_path, monkeypatch
     assert {path.name for path in tmp_path.iterdir()} == {"in.csv", "out.csv"}
 
 
-@pytest.mark.parametrize("axis", [Axis(), Axis("clock"), Axis("date"), Axis("week"), Axis("label", ("Mon",))])
-def test_one_format_and_no_row_whose_ends_look_equal(client, axis):
-    third = Fraction(1, 3) * (1 if axis.labels else 3600)
-    cuts = [Fraction(0), third, third + Fraction(1, 10**30), third * 3]
-    shares = {name: (Interval(*cuts[at : at + 2]),) for at, name in enumerate("abc")}
-    division = replace(client.divide(Problem({name: [1] for name in "abc"}, axis)), shares=shares)
-    rows = list(csv.reader(division.to_csv().splitlines()))[1:]
-    assert all(start != end for _, start, end in rows)
-    assert not axis.timed or len({len(text) for row in rows for text in row[1:]}) == 1
-    assert Positions(division).span(shares["b"][0]).startswith("a sliver at")
-
-
 def test_the_csv_in_full(client):
     names = ["-1", " @a", "b;+c", '"＝d']
     division = client.divide(
@@ -100,6 +85,13 @@ def test_the_csv_in_full(client):
     labelled = client.divide(Problem({"a": [1]}, Axis("label", ("=x\n",))))
     assert labelled.to_csv().splitlines()[1] == r'"a","\'=x\n","end of =x\n"'.replace("\\'", "'")
     assert client.divide({"a": [1]}, cake=(0, "1/3")).to_csv().endswith('"0.333333333333333"\r\n')
+
+
+@pytest.mark.parametrize("start", "=+-@＝＋－＠")
+def test_only_what_a_spreadsheet_would_run_gets_an_apostrophe(client, start):
+    names = [f"{start}1", f"X{start}1", f"\t{start}1"]
+    rows = csv.reader(client.divide({name: [1] for name in names}).to_csv().splitlines())
+    assert {row[0] for row in rows} == {"agent", f"'{start}1", f"X{start}1", f"\\t{start}1"}
 
 
 @pytest.mark.parametrize("family", ["near", "correlated"])

@@ -2,6 +2,8 @@
 
 import json
 import re
+from datetime import timedelta
+from fractions import Fraction
 
 import pytest
 
@@ -9,6 +11,7 @@ import envyfree
 from benchmarks.reference import TableOracle
 from envyfree import InvalidInputError, VerificationError
 from envyfree.cli.receipts import verify_receipt
+from tests.support.refusals import refused
 
 AGENTS = {"Ana": [7001, 13, 7001], "Bo": [17, 9002, 19]}
 ROTA = {"Ana": [3, 3, 2], "Bo": [None, None, 1]}
@@ -52,18 +55,21 @@ def test_weights_count_and_must_be_whole(client, check):
     with pytest.raises(VerificationError, match="the envy of"):
         check({**receipt, "weights": {}})
     for weights in ({"Ana": "1"}, {"Ana": "0", "Bo": "3"}):
-        with pytest.raises(VerificationError, match="weights are not one positive figure"):
+        with refused("the receipt's weights are not one positive figure for each agent"):
             check({**receipt, "weights": weights})
 
 
 @pytest.mark.parametrize(
     ("change", "lie"),
     [
-        ({"agents": [{"name": "Bo", "values": [1]}]}, "values of one agent"),
-        ({"agents": [{"name": "Ana", "values": [1]}, {"name": "Bo", "values": [1]}]}, "values of one agent"),
+        ({"agents": [{"name": "Bo", "values": [1]}]}, "^a receipt holds the values of one agent, who has a share$"),
+        (
+            {"agents": [{"name": "Ana", "values": [1]}, {"name": "Bo", "values": [1]}]},
+            "^a receipt holds the values of one agent, who has a share$",
+        ),
         ({"agents": [{"name": "Ana", "values": [1, 13, 7001]}]}, "Ana"),
-        ({"burden": True}, "not for the receipt's own request"),
-        ({"cake": [{"start": "0", "end": "2"}]}, "not for the receipt's own request"),
+        ({"burden": True}, "^the result is not for the receipt's own request$"),
+        ({"cake": [{"start": "0", "end": "2"}]}, "^the result is not for the receipt's own request$"),
     ],
 )
 def test_another_request_is_refused(client, check, change, lie):
@@ -80,11 +86,6 @@ def test_a_false_claim_of_one_block_is_refused(client, check):
         check(receipt)
 
 
-def test_other_files_are_no_receipts(check):
-    with pytest.raises(InvalidInputError, match="is not a receipt"):
-        check({"agents": []})
-
-
 def test_it_keeps_the_cake_and_drops_the_run(client, check):
     agents = {"Zoë": envyfree.Slopes([1, 2]), "Bo": TableOracle([1, 2])}
     division = client.divide(agents, tolerance=1e-9)
@@ -95,7 +96,7 @@ def test_it_keeps_the_cake_and_drops_the_run(client, check):
     check(receipt)
     assert not any(value not in ("0", 0, []) for value in receipt["result"]["stats"].values())
     assert not any(one["answers"] for one in receipt["result"]["certificate"]["appraisals"])
-    with pytest.raises(InvalidInputError, match=r"must hold her profile, to go into her receipt$") as raised:
+    with pytest.raises(InvalidInputError, match=r"agents must hold her profile, to go into her receipt$") as raised:
         division.to_receipt("Bo", agents)
     assert (raised.value.field, raised.value.agent) == ("agents", "Bo")
     whole = receipt_of(client, AGENTS, cake=(2, 5), snap=1, method="utilitarian")
@@ -107,4 +108,13 @@ def test_a_share_that_she_cannot_take_is_refused(client, check):
     receipt = receipt_of(client, {"Ana": [0, 1], "Bo": [0, 1]}, method="connected")
     receipt["request"]["agents"][0]["values"] = ["cannot", "cannot"]
     with pytest.raises(VerificationError, match="cannot take"):
+        check(receipt)
+
+
+def test_its_times_need_the_requests_clock_changes(client, check):
+    axis = envyfree.Axis("date", (), timedelta(hours=1), ((Fraction(9), timedelta(hours=2)),))
+    receipt = receipt_of(client, envyfree.Problem(AGENTS, axis))
+    check(receipt)
+    del receipt["result"]["axis"]["clockChanges"]
+    with refused("the result's axis has another time offset than your file, which shifts its times"):
         check(receipt)

@@ -13,27 +13,8 @@ from benchmarks.reference import TableOracle
 from envyfree import Axis, Division, Interval, Problem, VerificationError
 from envyfree._verify import verifier
 from envyfree.results import KnownValue, Multiplier, Proof
-
-EQUAL = {"a": [1], "b": [1]}
-AWAY = {"a": [3, 3, 2], "b": [None, None, 1]}
-
-
-def saved(division):
-    """With no memory of what was asked."""
-    return Division.from_json(division.to_json())
-
-
-def forged(client, agents, shares, judged_on=None, **claims):
-    """Anyone's shares under a certificate whose figures are true."""
-    shares = {name: tuple(Interval(*map(Fraction, span)) for span in share) for name, share in shares.items()}
-    certificate = client.verify(agents, shares, **judged_on or {}).certificate
-    return replace(
-        saved(client.divide({name: [1] for name in agents})), shares=shares, certificate=replace(certificate, **claims)
-    )
-
-
-def cut_at(client, point, **claims):
-    return forged(client, EQUAL, {"a": [(0, point)], "b": [(point, 1)]}, **claims)
+from tests.support.refusals import refused
+from tests.support.results import AWAY, EQUAL, cut_at, forged, saved
 
 
 def test_a_grid_excuses_what_a_few_steps_are_worth_and_no_more(client):
@@ -291,3 +272,34 @@ def test_what_a_person_reads_is_checked(client, old, new, complaint):
 def test_a_coarse_grid_gets_a_warning_that_says_what_was_meant(client):
     with pytest.warns(envyfree.EnvyFreeWarning, match='1 step for 2 agents.*a step of one cell is "1/4"'):
         client.divide({"a": [1, 2, 3, 4], "b": [4, 3, 2, 1]}, snap=1)
+
+
+@pytest.mark.parametrize("snap", ["1/7", "cell"])
+def test_a_run_that_stops_short_is_not_held_to_the_grid(client, snap):
+    agents = named(table("random", 5, 8, 1))
+    partial = client.divide(agents, snap=snap, max_queries=45, allow_partial=True)
+    assert any(partial.shares.values())
+    assert partial.residue
+    partial.verify(agents)
+    saved(partial).verify(agents, snap=snap)
+
+
+def test_a_grid_that_a_stopped_run_states_is_held_against_the_checkers(client):
+    partial = forged(client, EQUAL, {"a": [(0, "1/4")], "b": [("1/4", "1/2")]}, snap=Fraction(1, 4))
+    partial = replace(partial, residue=(Interval(Fraction(1, 2), Fraction(1)),), stop_reason="BUDGET_EXHAUSTED")
+    partial.verify(EQUAL)
+    with refused("a boundary is off the grid that was asked for"):
+        partial.verify(EQUAL, snap="1/3")
+
+
+def test_an_oracles_answers_hide_her_peaks_and_her_profile_does_not(client):
+    private = {"a": [1], "b": TableOracle([1])}
+    answers = tuple(KnownValue(Fraction(point), Fraction(point)) for point in (0, "0.6", 1))
+    division = cut_at(client, "0.6", snap=Fraction(1, 1000), answers={"b": answers})
+    assert verifier.verify(division, private, {}, False).envy == (Fraction(1, 5), "b", "a")
+    with refused("'b' envies 'a' by 0.2 of her value for the cake, more than a grid of 0.001 can cause", "b"):
+        division.verify(EQUAL)
+
+
+def test_an_agent_who_values_nothing_envies_nobody(client):
+    assert verifier.verify(client.divide({"a": [0]}), {"a": [0]}, {}, True).envy == (0, "a", "a")

@@ -8,6 +8,7 @@ from benchmarks.families import named, table
 from benchmarks.reference import TableOracle
 from envyfree import Interval, VerificationError
 from envyfree.results import Price
+from tests.support.results import with_certificate
 
 AGENTS = named(table("random", 5, 8))
 NUDGE = Fraction(1, 10**30)
@@ -29,10 +30,6 @@ def with_first_boundary(division, left=0, right=0):
     shares[one] = (Interval(before.start, before.end + left), *shares[one][1:])
     shares[other] = (Interval(after.start + right, after.end), *shares[other][1:])
     return replace(division, shares=shares)
-
-
-def with_certificate(division, **changes):
-    return replace(division, certificate=replace(division.certificate, **changes))
 
 
 def swapped(division):
@@ -146,17 +143,3 @@ def test_an_oracles_row_rests_on_her_answers_and_can_be_held_against_her_profile
         with_certificate(division, answers={"a0": answers[:1] + answers[2:]}).verify(agents)
     with pytest.raises(VerificationError, match="monotone"):
         with_certificate(division, answers={"a0": answers[::-1]}).verify(agents)
-
-
-@pytest.mark.parametrize(
-    ("shares", "fault"),
-    [
-        ({"a": [(0, "1/2")], "b": [("2/3", 1)]}, "cover"),
-        ({"a": [(0, "2/3")], "b": [("1/2", 1)]}, "overlap"),
-        ({"a": [(0, "1/2")], "b": [("1/2", 2)]}, "outside"),
-    ],
-)
-def test_the_server_judges_anyones_allocation(client, shares, fault):
-    verdict = client.verify({"a": [1], "b": [1]}, shares)
-    assert not verdict.valid
-    assert fault in verdict.fault

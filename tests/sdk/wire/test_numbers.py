@@ -1,13 +1,13 @@
 from decimal import Decimal
 from fractions import Fraction
+from random import Random
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import envyfree
-from envyfree.wire.numbers import exact_text, parse, rounded_text, to_fraction, to_text
+from envyfree.wire.numbers import exact_text, parse, rounded_text, safe_repr, to_fraction, to_text
+from tests.support.refusals import invalid
 
 
 @pytest.mark.parametrize(
@@ -17,6 +17,10 @@ from envyfree.wire.numbers import exact_text, parse, rounded_text, to_fraction, 
         (1e-7, "1/10000000"),
         (np.float32(0.1), "1/10"),
         (np.int64(7), "7"),
+        (True, "1"),
+        (np.True_, "1"),
+        (np.False_, "0"),
+        ("1e00000000002", "100"),
         (Decimal("2.50"), "5/2"),
         (Fraction(-2, 6), "-1/3"),
         (" +.5 ", "1/2"),
@@ -29,11 +33,29 @@ def test_what_a_number_means(value, meaning):
 
 
 @pytest.mark.parametrize(
-    "text", ["", ".", "1/", "1/0", "1/-2", "0x10", "1_000", "١", "1e", "nan", "-inf", "1,5", "1 2"]
+    ("problem", "texts"),
+    [
+        ("is not a number", ["", ".", "1/", "1/-2", "0x10", "1_000", "١", "1e", "1,5", "1 2", "inf-"]),
+        ("is not finite", ["nan", "sNaN", "-inf", "+Infinity"]),
+        ("has a zero denominator", ["1/0", "-1/00"]),
+    ],
 )
-def test_what_is_no_number(text):
-    with pytest.raises(envyfree.InvalidInputError):
-        to_fraction(text, "x")
+def test_what_is_no_number(problem, texts):
+    for text in texts:
+        with invalid("x", f"{problem}: {text!r}"):
+            to_fraction(text, "x")
+        with invalid("x", f"{problem}: {text!r}", "a"):
+            parse(text, "x", "a")
+
+
+@pytest.mark.parametrize("value", [None, [1], np.array([True]), np.datetime64("2027")])
+def test_what_is_not_even_text(value):
+    with invalid("x", f"must be a number, not {type(value).__name__}", "a"):
+        to_text(value, "x", "a")
+
+
+def test_text_that_protobuf_would_refuse_still_reaches_the_server():
+    assert to_text("é\ud800", "x") == "é?"
 
 
 @pytest.mark.parametrize("value", ["1e999999999", "1e-999999999", Decimal("1e999999999"), "1e" + "9" * 5000])
@@ -42,12 +64,32 @@ def test_huge_exponents_are_refused_unexpanded(value):
         parse(to_text(value, "x"), "x")
 
 
-@given(st.fractions(), st.integers(0, 9000))
-def test_exact_text_round_trips_at_any_length(value, zeros):
-    value *= 10**zeros
-    assert bool(to_fraction(exact_text(value), "x") == value)
+@pytest.mark.parametrize("digits", [1, 19, 20, 99, 100, 4300, 4301, 9000])
+def test_numbers_round_trip_at_any_length(digits):
+    rng = Random(digits)
+    above, below = (rng.randrange(10 ** (digits - 1), 10**digits) for _ in range(2))
+    for value in (Fraction(above), Fraction(above, below), Fraction(-above, below)):
+        assert bool(to_fraction(exact_text(value), "x") == to_fraction(to_text(value, "x"), "x") == value)
+    assert bool(to_fraction(to_text(above, "x"), "x") == above)
 
 
-def test_rounded_text():
-    values = [Fraction(1, 3), Fraction(1200), Fraction(123456789, 10), Fraction(0), Fraction(10**5000)]
-    assert list(map(rounded_text, values)) == ["0.333333", "1200", "12345678.9", "0", "1e+5000"]
+def test_a_repr_of_any_length():
+    assert safe_repr(Fraction(10**5000, 3)) == f"Fraction(1{'0' * 5000}, 3)"
+    assert safe_repr("1/3") == "'1/3'"
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        ("1/3", "0.333333"),
+        ("1200", "1200"),
+        ("0", "0"),
+        ("-12345678.918", "-12345678.92"),
+        ("1234567890123.456", "1234567890123.46"),
+        ("12345678901234", "1.23457e+13"),
+        ("1e5000", "1e+5000"),
+        ("200001/200000", "1.00001"),
+    ],
+)
+def test_rounded_text(value, text):
+    assert rounded_text(parse(value, "x")) == text

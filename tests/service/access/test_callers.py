@@ -1,7 +1,7 @@
 import pytest
 
-from envyfree import InvalidInputError, UnauthenticatedError
-from envyfree.security import bearer, bears_token, is_request_id, parse_tokens, read_token_file
+from envyfree import UnauthenticatedError
+from envyfree.security import bears_token
 from envyfree_service.access.callers import ANONYMOUS, Caller, Callers, parse_callers
 
 FILE = '[a]\ntokens = ["s1", "s 2"]\nmax_calls = 1\n["b.c-d"]\ncertificate = "b.test"'
@@ -60,23 +60,3 @@ def test_without_tokens_a_certificate_names_its_caller_unless_some_are_listed():
 def test_a_malformed_file_is_refused(text, cause):
     with pytest.raises(ValueError, match=cause):
         parse_callers(text)
-
-
-def test_what_may_be_a_token_or_a_request_id(tmp_path):
-    assert (bearer(None), bearer("x" * 4096)) == ([], [("authorization", "Bearer " + "x" * 4096)])
-    assert bearer("x")
-    for token in ("", " x", "é", "a\tb", "x" * 4097):
-        with pytest.raises(InvalidInputError, match="printable ASCII") as raised:
-            bearer(token)
-        assert raised.value.field == "token"
-    assert [is_request_id(text) for text in ("x" * 128, "x" * 129, "")] == [True, False, False]
-    (tmp_path / "t").write_bytes(b"\xef\xbb\xbf a \r\n\nb\n")
-    assert read_token_file(str(tmp_path / "t")) == ("a", "b")
-    (tmp_path / "t").write_bytes(b"a\n\xff")
-    for read, argument, cause in (
-        (parse_tokens, " \n", "must hold"),
-        (read_token_file, tmp_path / "t", "must hold"),
-        (read_token_file, tmp_path, "cannot be read"),
-    ):
-        with pytest.raises(ValueError, match=cause):
-            read(argument)

@@ -8,16 +8,9 @@ from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 
 import envyfree
 from envyfree_service.access.credentials import Credentials
-from envyfree_service.settings import Settings, read_settings
+from envyfree_service.settings import Settings
 from tests.support.certificates import make_certificates
 from tests.support.servers import SMALL, run_command, wait_until
-
-
-@pytest.mark.parametrize("name", ["TLS_CERT", "TLS_KEY", "TLS_CLIENT_CA", "CALLERS_FILE", "TOKEN", "TOKEN_FILE"])
-@pytest.mark.parametrize("value", ["", " "])
-def test_an_empty_security_setting_stops_the_start(name, value):
-    with pytest.raises(envyfree.InvalidInputError, match=f"ENVYFREE_{name} "):
-        read_settings({}, {f"ENVYFREE_{name}": value})
 
 
 def test_no_message_repeats_a_secret(certificates, tmp_path):

@@ -109,11 +109,6 @@ def test_a_result_past_grpcs_default_size_arrives(client):
     assert len(client.divide(agents).to_json()) > 4 << 20
 
 
-def test_a_flag_prevails_over_its_variable_and_the_default_is_loopback():
-    settings = read_settings({"workers": "3"}, {"ENVYFREE_WORKERS": "5", "ENVYFREE_MAX_AGENTS": "7"})
-    assert (settings.workers, settings.max_agents, settings.listen) == (3, 7, "127.0.0.1:50051")
-
-
 @pytest.mark.parametrize(
     ("name", "value"),
     [

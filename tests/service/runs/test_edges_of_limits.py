@@ -11,30 +11,83 @@ from envyfree_service.runs.intake import outline, parse_reply, read_divide_reque
 from envyfree_service.runs.jobs import Job
 from envyfree_service.settings import Settings
 from tests.support.in_process import InProcess
+from tests.support.profiles import RecordingOracle
+from tests.support.refusals import too_large
 
 GAPS = {"cake": [(0, 1), (2, 3), (4, 5)]}
 
 
+DIGITS = "has too many digits"
+
+
 @pytest.mark.parametrize(
-    ("limit", "least", "agents", "options", "place"),
+    ("limit", "least", "agents", "options", "field", "agent", "problem"),
     [
-        ("max_agents", 2, {"a": [1], "b": [1]}, {}, ("agents", None)),
-        ("max_cells", 5, {"a": [1, 2, 3], "b": envyfree.Slopes([1, 2])}, {}, ("agents[1]", "b")),
-        ("max_cells", 3, {"a": [1]}, GAPS, ("agents[0]", "a")),
-        ("max_name_length", 3, {"a": [1], "abc": [1]}, {}, ("agents[1].name", None)),
-        ("max_digits", 4, {"a": [1, 1234]}, {}, ("agents[0].values[1]", "a")),
-        ("max_digits", 4, {"a": ["12/34"]}, {}, ("agents[0].values[0]", "a")),
-        ("max_digits", 4, {"a": [1]}, {"cake": ("-1.234", 0)}, ("cake[0].start", None)),
-        ("max_exponent", 7, {"a": ["1e-07"]}, {}, ("agents[0].values[0]", "a")),
-        ("max_denominator_digits", 7, {"a": ["1/1009", "1/1013"]}, {}, ("agents", None)),
-        ("max_program_size", 12, {"a": [1, 2, 3], "b": [1]}, {"burden": True}, ("agents", None)),
+        ("max_agents", 2, {"a": [1], "b": [1]}, {}, "agents", None, "has 2 entries"),
+        (
+            "max_cells",
+            5,
+            {"a": [1, 2, 3], "b": envyfree.Slopes([1, 2])},
+            {},
+            "agents[1]",
+            "b",
+            "brings the request to 5 cells",
+        ),
+        ("max_cells", 3, {"a": [1]}, GAPS, "agents[0]", "a", "brings the request to 3 cells"),
+        ("max_name_length", 3, {"a": [1], "abc": [1]}, {}, "agents[1].name", None, "has 3 characters"),
+        ("max_digits", 4, {"a": [1, 1234]}, {}, "agents[0].values[1]", "a", DIGITS),
+        ("max_digits", 4, {"a": ["12/34"]}, {}, "agents[0].values[0]", "a", DIGITS),
+        ("max_digits", 4, {"a": [1]}, {"cake": ("-1.234", 0)}, "cake[0].start", None, DIGITS),
+        ("max_digits", 4, {"a": [1]}, {"snap": "1/100"}, "snap", None, DIGITS),
+        ("max_digits", 4, {"a": [1]}, {"tolerance": "1/100"}, "tolerance", None, DIGITS),
+        ("max_digits", 4, {"a": [1]}, {"weights": [1000]}, "weights", "a", DIGITS),
+        ("max_exponent", 7, {"a": ["1e-07"]}, {}, "agents[0].values[0]", "a", "has too large an exponent: '1e-07'"),
+        (
+            "max_denominator_digits",
+            7,
+            {"a": ["1/1009", "1/1013"]},
+            {},
+            "agents",
+            None,
+            "have too long a common denominator",
+        ),
+        (
+            "max_denominator_digits",
+            7,
+            {"a": [1]},
+            {"cake": [(0, "1/1013"), ("1/1009", 1)]},
+            "agents",
+            None,
+            "have too long a common denominator",
+        ),
     ],
 )
-def test_a_limit_is_exact_and_its_refusal_names_the_place(limit, least, agents, options, place):
+def test_a_limit_is_exact_and_its_refusal_names_the_place(limit, least, agents, options, field, agent, problem):
     assert InProcess(**{limit: least}).divide(agents, **options).certificate.complete
-    with pytest.raises(LimitExceededError, match=f"the limit {limit} is {least - 1}$") as raised:
+    with too_large(field, problem, limit, least - 1, agent):
         InProcess(**{limit: least - 1}).divide(agents, **options)
-    assert (raised.value.limit, raised.value.field, raised.value.agent) == (limit, *place)
+
+
+def test_the_size_of_a_linear_program():
+    agents = {"a": [1, 2, 3], "b": [1]}
+    assert InProcess(max_program_size=12).divide(agents, burden=True).certificate.complete
+    with too_large("agents", "make a program of size 12 (agents × agents × cells)", "max_program_size", 11):
+        InProcess(max_program_size=11).divide(agents, burden=True)
+
+
+def test_the_size_of_a_result():
+    request = wire.DivideRequest(agents=[{"name": "a", "values": ["1"]}])
+    size = len(InProcess().perform("Divide", request))
+    InProcess(max_result_bytes=size).perform("Divide", request)
+    with too_large("result", f"has {size} bytes", "max_result_bytes", size - 1):
+        InProcess(max_result_bytes=size - 1).perform("Divide", request)
+
+
+@pytest.mark.parametrize(("answer", "limit"), [("1.000", "max_answer_digits"), ("1e9", "max_exponent")])
+def test_an_oracles_answer_has_limits_of_its_own(answer, limit):
+    agents = {"a": RecordingOracle([1], misbehave=lambda count, true: answer), "b": [1]}
+    with pytest.raises(envyfree.OracleError, match=f"the limit {limit} is 3"):
+        InProcess(max_answer_digits=3, max_exponent=3).divide(agents)
 
 
 def test_the_cakes_intervals_count_as_cells():
@@ -67,7 +120,12 @@ def test_a_reply_may_hold_only_so_many_fields():
     allowed = 2 * 16 + (1 << 16)
     assert len(parse_reply(AnswerResponse, b"\x0a\x00" * (allowed // 2), 2).answers) == allowed // 2
     assert parse_reply(AnswerResponse, AnswerResponse(answers=[{"number": " " * 10**5}]).SerializeToString(), 0).answers
-    for data, cause in ((b"\x0a\x00" * (allowed // 2) + b"\x0a", "far more"), (b"\xff", "not a valid AnswerResponse")):
+    text = AnswerResponse(answers=[{"number": " " * 40}]).SerializeToString()  # Two of its bytes count.
+    assert len(parse_reply(AnswerResponse, b"\x0a\x00" * (allowed // 2 - 1) + text, 2).answers) == allowed // 2
+    for data, cause in (
+        (b"\x0a\x00" * (allowed // 2) + b"\x0a", "^the reply holds far more than was asked for$"),
+        (b"\xff", "not a valid AnswerResponse"),
+    ):
         with pytest.raises(InvalidInputError, match=cause):
             parse_reply(AnswerResponse, data, 2)
 
@@ -79,6 +137,7 @@ def test_each_call_has_its_request_in_its_own_envelope():
         ("DivideInteractively", wire.DivideInteractivelyRequest),
     ):
         assert read_divide_request(Job(method, kind(request=request).SerializeToString(), 0), Settings()) == request
+    assert read_divide_request(Job("WatchDivide", b"", 0), Settings()) == wire.DivideRequest()
     with pytest.raises(InvalidInputError, match=r"^request must be in the first message, which must come promptly$"):
         read_divide_request(Job("DivideInteractively", b"", 0), Settings())
 
