@@ -1,6 +1,7 @@
 """Positions as the CSV gives them, and as people are shown them."""
 
 import csv
+import decimal
 from dataclasses import replace
 from datetime import timedelta
 from fractions import Fraction
@@ -15,6 +16,7 @@ from tests.support.results import with_certificate
 HOUR, DAY = 3600, 86400
 DATES = Axis("date", utc_offset=timedelta(0))
 LABELS = Axis("label", ("Mon", "Tue"))
+TWO_WEEKS = Axis("label", ("Mon", "Tue") * 2)
 
 
 @pytest.fixture
@@ -52,7 +54,17 @@ def cut(client):
         (LABELS, (0, "1/2"), ("Mon", "end of Mon"), "Mon"),
         (LABELS, ("1/6", "1/2"), ("Mon 33.33%", "end of Mon"), "Mon 33.33% – end of Mon"),
         (LABELS, ("1/2", "2/3"), ("Tue", "Tue 33.33%"), "Tue – Tue 33.33%"),
-        (Axis("label", ("x", "x")), (0, "1/2"), ("x", "end of x"), "x"),
+        (TWO_WEEKS, (0, "3/4"), ("Mon", "end of Mon (2)"), "Mon – Mon (2)"),
+        (TWO_WEEKS, ("1/8", "5/8"), ("Mon 50%", "Mon (2) 50%"), "Mon 50% – Mon (2) 50%"),
+        (Axis("label", ("x", "x 50%")), ("1/4", "1/2"), ("x 50%", "end of x"), "x 50% – end of x"),
+        (Axis(), ("1/3", "1/3"), ("0.333333333333333", "0.333333333333333"), "a sliver at 0.333333"),
+        (Axis(), ("1e-7", 1), ("1e-07", "1"), "1e-07 – 1"),
+        (
+            Axis("date", utc_offset=timedelta(seconds=3208)),
+            ("0.1", "0.2"),
+            ("1970-01-01 00:00:00.100+00:53:28", "1970-01-01 00:00:00.200+00:53:28"),
+            "a sliver at 1970-01-01 00:00+00:53:28",
+        ),
     ],
 )
 def test_an_interval(cut, axis, points, first_row, shown):
@@ -65,6 +77,13 @@ def test_an_interval(cut, axis, points, first_row, shown):
 def test_the_csv_takes_a_few_more_digits_and_then_half_as_many_again(cut, apart, digits):
     third = Fraction(1, 3)
     assert f'"0.{"3" * digits}",' in cut(Axis(), third, third + Fraction(1, 10**apart)).to_csv()
+
+
+def test_the_programs_own_limits_on_decimals_do_not_count(cut, monkeypatch):
+    monkeypatch.setattr(decimal.DefaultContext, "Emax", 9)
+    monkeypatch.setattr(decimal.DefaultContext, "Emin", -9)
+    rows = csv.reader(cut(Axis(), "1e-99", 10**16, 10**16 + 1).to_csv().splitlines()[1:])
+    assert [row[1:] for row in rows] == [["1e-99", f"{10**16}"], [f"{10**16}", f"{10**16 + 1}"]]
 
 
 def test_whole_days_are_shown_by_their_dates_on_the_local_clock(cut):

@@ -2,8 +2,11 @@
 
 import math
 import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
-from decimal import Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from typing import Literal
 
@@ -19,8 +22,10 @@ class Positions:
     """For people, an interval too short for a few more digits is called a sliver. An `exact` output gets the digits."""
 
     def __init__(self, division: Record, exact: bool = False) -> None:
-        self._axis = axis = division.axis
-        spans = [span for piece in (*division.shares.values(), division.residue) for span in piece]
+        self._axis = axis = replace(division.axis, labels=tuple(_told_apart(division.axis.labels)))
+        spans = [
+            span for piece in (*division.shares.values(), division.residue) for span in piece if span.start != span.end
+        ]
         ends = {point for span in spans for point in span}
         self._precision: Literal["minutes", "seconds"] = "seconds" if any(round(p) % 60 for p in ends) else "minutes"
         self._in_days = axis.kind == "date" and division.certificate.whole_cells and not exact
@@ -33,7 +38,9 @@ class Positions:
     def is_sliver(self, span: Interval) -> bool:
         if self._axis.timed:
             return len({round(point * 10**self._digits) for point in span}) == 1
-        return self.text(span.start) == self.text(span.end) and not self._is_whole_cells(span)
+        if self._axis.labels:
+            return self._in_cell(span.start) == self._in_cell(span.end)
+        return self._decimal(span.start) == self._decimal(span.end)
 
     def ends(self, span: Interval) -> tuple[str, str]:
         start, end = self.text(span.start), self.text(span.end, end=True)
@@ -64,18 +71,30 @@ class Positions:
             )
         if not axis.labels:
             return self._decimal(position)
-        cell, within = divmod(position * len(axis.labels), 1)
-        return f"{axis.labels[cell]} {self._decimal(within * 100)}%" if within else axis.text(position, end=end)
+        cell, percent = self._in_cell(position)
+        return axis.text(position, end=end) if percent == "0" else f"{axis.labels[cell]} {percent}%"
+
+    def _in_cell(self, position: Fraction) -> tuple[int, str]:
+        cell, within = divmod(position * len(self._axis.labels), 1)
+        return cell, self._decimal(within * 100)
 
     def _decimal(self, number: Fraction) -> str:
         if self._digits <= _FLOAT_DIGITS:
             return rounded_text(number, self._digits)
-        context = Context(prec=self._digits, Emax=10**8, Emin=-(10**8))
+        context = Context(prec=self._digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
         return f"{context.divide(number.numerator, number.denominator):g}"
 
     def _is_whole_cells(self, span: Interval) -> bool:
         return bool(self._axis.labels) and not any(point * len(self._axis.labels) % 1 for point in span)
 
     def _weekday(self, position: Fraction) -> str:
-        moment = self._axis.value(Fraction(round(position))) if self._axis.kind == "date" else None
+        moment = self._axis.value(Fraction(round(position)))
         return f"{WEEKDAYS[moment.weekday()]} " if isinstance(moment, datetime) else ""
+
+
+def _told_apart(labels: Sequence[str]) -> Iterator[str]:
+    """In a rota of two weeks, the second Mon is "Mon (2)"."""
+    seen = Counter[str]()
+    for label in labels:
+        seen[label] += 1
+        yield f"{label} ({seen[label]})" if seen[label] > 1 else label
