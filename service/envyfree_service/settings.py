@@ -22,7 +22,7 @@ def _setting(default: _Value, parse: Callable[[str], _Value], about: str, secret
 
 def _count(least: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
-        if not (text.isascii() and text.isdigit() and least <= int(text[:11]) < 2**31):
+        if not (text.isascii() and text.isdigit() and least <= float(text) < 2**31):
             raise ValueError(f"must be a whole number from {least} to {2**31 - 1}")
         return int(text)
 

@@ -59,10 +59,10 @@ def parse(text: str, field: str, agent: str | None = None, limits: NumberLimits 
         finite = bare.lower().lstrip("-") not in ("nan", "snan", "inf", "infinity")
         raise invalid(field, agent, f"is not {'a number' if finite else 'finite'}: {quote(text)}")
     sign, whole, part, exponent_sign, exponent = decimal.groups("")
-    exponent = exponent.lstrip("0") or "0"
-    if len(exponent) > 9 or int(exponent) > limits.exponent:
+    power = mpz(exponent or 0)
+    if power > limits.exponent:
         raise too_large(field, agent, f"has too large an exponent: {quote(text)}", "max_exponent", limits.exponent)
-    return mpq(sign + whole + part) * mpq(10) ** (int(exponent_sign + exponent) - len(part))
+    return mpq(sign + whole + part) * mpq(10) ** ((-power if exponent_sign == "-" else power) - len(part))
 
 
 def to_text(value: object, field: str, agent: str | None = None) -> str:

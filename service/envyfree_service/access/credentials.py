@@ -16,6 +16,8 @@ _POLL_SECONDS = 1.0
 
 
 class Credentials:
+    callers: Callers
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._watched: dict[str, tuple[list[str], Callable[[], None]]] = {
@@ -24,7 +26,6 @@ class Credentials:
         }
         self._seen = {what: _contents(paths) for what, (paths, _) in self._watched.items()}
         self._pending: Any = None
-        self.callers = Callers()
         for _, load in self._watched.values():
             try:
                 load()
