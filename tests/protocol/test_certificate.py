@@ -3,8 +3,10 @@
 import pytest
 from gmpy2 import mpq
 
+from envyfree_protocol.asking.answers import AnswerTable
 from envyfree_protocol.cake.valuations import Steps
 from envyfree_protocol.certificate import appraise, is_one_block, partition_fault
+from envyfree_protocol.errors import InvariantViolation
 
 
 def piece(*pairs):
@@ -62,3 +64,11 @@ def test_many_agents_on_one_grid_get_the_same_figures_and_can_be_stopped_between
 def test_an_empty_share_is_worth_an_exact_nothing():
     (row,) = appraise([Steps([mpq(0), mpq(4)], [mpq(1)])], CAKE, [()], None).values
     assert repr(row) == repr([mpq(0)])
+
+
+def test_an_oracles_value_is_never_guessed():
+    table = AnswerTable(0, mpq(0), mpq(0))
+    table.points.append(mpq(4))
+    table.values.append(mpq(1))
+    with pytest.raises(InvariantViolation, match=r"^a share ends at a point that an oracle has not valued$"):
+        appraise([table], CAKE, SHARES[:1], None)

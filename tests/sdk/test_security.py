@@ -34,6 +34,7 @@ def test_a_file_has_a_token_on_each_line(tmp_path):
         read_token_file(str(tmp_path))
 
 
+@pytest.mark.filterwarnings("error::DeprecationWarning")
 def test_pem_files_are_read_and_a_ca_may_be_given_whole(certificates):
     paths = certificates.ca, certificates.server, certificates.server_key
     assert read_pem(Tls(*paths)) == tuple(path.read_bytes() for path in paths)
@@ -61,7 +62,7 @@ def test_what_grpc_would_fail_on_in_silence_is_named(certificates, tmp_path, mon
 def test_a_key_with_a_password_is_refused_without_a_prompt(certificates, tmp_path):
     key = serialization.load_pem_private_key(certificates.server_key.read_bytes(), None)
     locked = key.private_bytes(
-        serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.BestAvailableEncryption(b"p")
+        serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.BestAvailableEncryption(b"XXXX")
     )
     (tmp_path / "k.pem").write_bytes(locked)
     with pytest.raises(InvalidInputError, match=r"cannot use the TLS certificate .* PEM lib"):
@@ -75,6 +76,11 @@ def test_a_key_with_a_password_is_refused_without_a_prompt(certificates, tmp_pat
 def test_what_may_be_a_keys_own_text_is_not_shown(path, is_shown):
     with fails(InvalidInputError, f"cannot use the TLS CA file {path if is_shown else HIDDEN}: {MISSING}"):
         read_pem(Tls(path))
+
+
+def test_an_empty_path_is_not_taken_for_no_ca():
+    with fails(InvalidInputError, f"cannot use the TLS CA file {HIDDEN}: Is a directory"):
+        read_pem(Tls(""))
 
 
 @pytest.fixture
@@ -105,6 +111,7 @@ def test_a_server_that_cannot_listen_says_why(server, certificates):
     assert address.startswith("[::ffff:127.0.0.1]:")
     with fails(InvalidInputError, f"cannot listen on {address}: it is in use, or not this machine's"):
         listen_on(server, address, None)
-    with fails(InvalidInputError, "serving with TLS needs a certificate and its key"):
-        listen_on(server, "127.0.0.1:0", Tls(certificates.ca))
+    for tls in (Tls(certificates.ca), Tls(cert="", key=certificates.server_key)):
+        with fails(InvalidInputError, "serving with TLS needs a certificate and its key"):
+            listen_on(server, "127.0.0.1:0", tls)
     server.start()

@@ -45,7 +45,7 @@ def test_the_edges_that_are_taken(module, name, text, value):
     [
         *(
             ("max_agents", text, "must be a whole number from 1 to 2147483647")
-            for text in ("0", "2147483648", "1" * 11, "١", "1.0")
+            for text in ("0", "2147483648", "1" * 11, "0" * 10 + "1" * 11, "١", "1.0")
         ),
         ("max_request_bytes", "1023", "must be a whole number from 1024 to 2147483647"),
         *(("drain_delay", text, SECONDS) for text in ("-0.1", "10000000.5", "soon", "nan")),

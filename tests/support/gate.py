@@ -57,11 +57,13 @@ class Gated:
             channel = grpc.aio.insecure_channel(self.address)
         await server.start()
         self._stack.push_async_callback(server.stop, None)
-        self._method = (await self._stack.enter_async_context(channel)).unary_unary("/t/Try")
+        self._channel = await self._stack.enter_async_context(channel)
 
     def send(self, message=b"", timeout=None, token=None, **headers):
+        """With no message, the call stays open and silent."""
+        method = self._channel.stream_unary if message is None else self._channel.unary_unary
         metadata = [(key.replace("_", "-"), value) for key, value in headers.items()]
-        return self._method(
+        return method("/t/Try")(
             message, timeout=timeout, metadata=metadata + [("authorization", f"Bearer {token}")] * bool(token)
         )
 

@@ -22,8 +22,8 @@ def test_a_curve_reaches_an_irrational_point_closely():
 
 
 def test_a_slope_may_jump():
-    curve = curves(a=Slopes([1, 1, 3, 5], [0, 1, 1, 2]))["a"]
-    assert [curve.upto(mpq(point)) for point in ("1/2", 1, "3/2", 2)] == [mpq(1, 2), 1, mpq(11, 4), 5]
+    curve = curves(a=Slopes([1, 1, 3, 5, 5], [0, 1, 1, 2, 3]))["a"]
+    assert [curve.upto(mpq(point)) for point in ("1/2", 1, "3/2", 2, 3)] == [mpq(1, 2), 1, mpq(11, 4), 5, 10]
 
 
 def test_an_irrational_point_has_256_bits_of_its_own_cell():

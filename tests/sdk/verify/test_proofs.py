@@ -6,11 +6,12 @@ from fractions import Fraction
 import pytest
 from gmpy2 import mpq
 
-from envyfree import Interval, Slopes
+from envyfree import Axis, Interval, Slopes
 from envyfree._verify.absences import Absences
 from envyfree._verify.claims import check_claims
 from envyfree._verify.curves import read_curves
 from envyfree._verify.duals import Duals
+from envyfree._verify.grid import Grid
 from envyfree._verify.prices import check_prices
 from envyfree._verify.terms import Checker
 from envyfree.results import Multiplier, Proof
@@ -94,6 +95,13 @@ class TestDuals:
         checker.check_least_envy(Proof(Fraction(1, 2), halves, None))
         with refused("the dual values do not prove that envy of 0.51 is forced"):
             checker.check_least_envy(Proof(Fraction(51, 100), halves, None))
+
+    def test_a_step_that_she_can_take_only_half_of_forces_envy_for_a_good(self, certificate):
+        own, whole = curves(a=[1, None], b=[1, 1]), (Multiplier("a", "b", Fraction(1)),)
+        checker = Duals(certificate, own, Absences(own, Grid(mpq(1), WHOLE, Axis())), WHOLE)
+        checker.check_least_envy(Proof(Fraction(1), whole, None))
+        with refused("the dual values do not prove that envy of 1.01 is forced"):
+            checker.check_least_envy(Proof(Fraction(101, 100), whole, None))
 
 
 def test_dual_values_for_the_total_need_the_least_envy_and_a_finished_run(client):

@@ -12,6 +12,7 @@ from benchmarks.reference import TableOracle
 from envyfree import InvalidInputError, VerificationError
 from envyfree.cli.receipts import verify_receipt
 from tests.support.refusals import refused
+from tests.support.results import with_certificate
 
 AGENTS = {"Ana": [7001, 13, 7001], "Bo": [17, 9002, 19]}
 ROTA = {"Ana": [3, 3, 2], "Bo": [None, None, 1]}
@@ -99,9 +100,15 @@ def test_it_keeps_the_cake_and_drops_the_run(client, check):
     with pytest.raises(InvalidInputError, match=r"agents must hold her profile, to go into her receipt$") as raised:
         division.to_receipt("Bo", agents)
     assert (raised.value.field, raised.value.agent) == ("agents", "Bo")
-    whole = receipt_of(client, AGENTS, cake=(2, 5), snap=1, method="utilitarian")
-    check(whole)
-    assert "searchComplete" not in whole["result"]["certificate"]
+    check(receipt_of(client, AGENTS, cake=(2, 5), snap=1, method="utilitarian"))
+
+
+def test_it_keeps_neither_her_answers_nor_the_servers_word_on_its_search(client):
+    answered = client.divide({**AGENTS, "Ana": TableOracle(AGENTS["Ana"])})
+    searched = with_certificate(client.divide(ROTA, burden=True, snap="cell"), search_complete=True)
+    assert '"position"' in answered.to_json()
+    assert '"position"' not in answered.to_receipt("Ana", AGENTS)
+    assert "searchComplete" not in searched.to_receipt("Ana", ROTA)
 
 
 def test_a_share_that_she_cannot_take_is_refused(client, check):

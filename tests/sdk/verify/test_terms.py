@@ -193,7 +193,7 @@ def test_true_duals_do_not_cover_a_worse_division(client):
         ({"connected": True}, "the share of 'a' is not one block"),
         ({"method": "connected"}, "not one block"),
         ({"method": "nash"}, "lacks its proof"),
-        ({"search_complete": True}, "states no grid"),
+        ({"search_complete": True}, "^the certificate speaks of a search in whole steps, but states no grid$"),
     ],
 )
 def test_a_claim_needs_its_grounds(client, claims, complaint):
@@ -303,3 +303,17 @@ def test_an_oracles_answers_hide_her_peaks_and_her_profile_does_not(client):
 
 def test_an_agent_who_values_nothing_envies_nobody(client):
     assert verifier.verify(client.divide({"a": [0]}), {"a": [0]}, {}, True).envy == (0, "a", "a")
+
+
+def test_answers_about_a_burden_are_judged_by_her_profile_as_a_burden(client):
+    agents, shares = {"a": [1, 3], "b": [3, 1]}, {"a": [(0, "1/2")], "b": [("1/2", 1)]}
+    answers = tuple(KnownValue(Fraction(point), Fraction(cost)) for point, cost in ((0, 0), ("1/2", 3), (1, 4)))
+    forged(client, agents, shares, {"burden": True}, answers={"b": answers}).verify(agents, burden=True)
+
+
+@pytest.mark.parametrize("other", [TableOracle([2, 1]), envyfree.Slopes([1, 2])], ids=["oracle", "slope"])
+def test_nash_needs_no_prices_where_they_would_prove_nothing(client, other):
+    agents = {"a": [1, 2], "b": other}
+    division = saved(client.divide(agents, method="nash", tolerance="1e-9"))
+    assert not division.certificate.prices
+    division.verify(agents)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import envyfree
-from envyfree.wire.numbers import exact_text, parse, rounded_text, safe_repr, to_fraction, to_text
-from tests.support.refusals import invalid
+from envyfree.wire.numbers import NumberLimits, exact_text, parse, rounded_text, safe_repr, to_fraction, to_text
+from tests.support.refusals import invalid, too_large
 
 
 @pytest.mark.parametrize(
@@ -20,7 +20,7 @@ from tests.support.refusals import invalid
         (True, "1"),
         (np.True_, "1"),
         (np.False_, "0"),
-        ("1e00000000002", "100"),
+        ("1e00000000010", "10000000000"),
         (Decimal("2.50"), "5/2"),
         (Fraction(-2, 6), "-1/3"),
         (" +.5 ", "1/2"),
@@ -93,3 +93,8 @@ def test_a_repr_of_any_length():
 )
 def test_rounded_text(value, text):
     assert rounded_text(parse(value, "x")) == text
+
+
+def test_long_text_is_refused_before_it_is_read():
+    with too_large("x", "has too many digits", "max_digits", 4):
+        parse("XXXXX", "x", limits=NumberLimits(digits=4))

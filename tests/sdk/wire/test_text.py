@@ -1,11 +1,9 @@
-import pytest
-
 from envyfree.wire.text import count, printable, quote, some_of
 
 
-@pytest.mark.parametrize("char", "\x1b\t\n\x7f\x85\u2028\u2029\ud800\ufffe\uffff\u202a\u202e\u2066\u2069", ids=ascii)
-def test_what_could_steer_a_terminal_or_break_xml_is_escaped(char):
-    assert printable(f"Xé{char}z") == f"Xé{char.encode('unicode_escape').decode()}z"
+def test_what_could_steer_a_terminal_or_break_xml_is_escaped():
+    for char in "\x1b\t\n\x7f\x85\u2028\u2029\ud800\ufffe\uffff\u202a\u202e\u2066\u2069":
+        assert printable(f"Xé{char}z") == f"Xé{char.encode('unicode_escape').decode()}z"
 
 
 def test_what_belongs_in_a_name_stays():

@@ -3,14 +3,19 @@
 import asyncio
 import re
 import time
+import traceback
 from types import SimpleNamespace
 
 import grpc
 import pytest
+import structlog
 from google.rpc.error_details_pb2 import RequestInfo
 
-from envyfree import DeadlineExceededError, OracleError, UnavailableError
+from envyfree import DeadlineExceededError, OracleError, UnauthenticatedError, UnavailableError
 from envyfree.v1.oracle_service_pb2 import Transcript, TranscriptEntry
+from envyfree_service.rpc.gate import Gate, _certificate_names
+from envyfree_service.settings import Settings
+from envyfree_service.telemetry.metrics import Metrics
 from tests.support.gate import failure, with_a_gate
 from tests.support.servers import detail, wait_until
 
@@ -104,7 +109,7 @@ async def test_a_handler_is_stopped_at_the_limit(gated):
     assert (await failure(gated.send())).details() == "the run met its deadline; the limit max_run_seconds is 0.01"
 
 
-@pytest.mark.parametrize(("seconds_later", "code"), [(39.5, "CANCELLED"), (39.995, "DEADLINE_EXCEEDED")])
+@pytest.mark.parametrize(("seconds_later", "code"), [(39.1234567, "CANCELLED"), (39.995, "DEADLINE_EXCEEDED")])
 @with_a_gate
 async def test_a_call_that_is_cancelled_at_its_deadline_is_logged_as_late(gated, monkeypatch, seconds_later, code):
     """gRPC cancels a handler for either cause, and its clock may run a little ahead of ours."""
@@ -114,7 +119,7 @@ async def test_a_call_that_is_cancelled_at_its_deadline_is_logged_as_late(gated,
     clock.monotonic = lambda: 100 + seconds_later
     sent.cancel()
     line = await gated.line()
-    assert (line["code"], line["seconds"]) == (code, seconds_later)
+    assert (line["code"], line["seconds"]) == (code, round(seconds_later, 6))
 
 
 @with_a_gate
@@ -122,11 +127,13 @@ async def test_an_oracles_fault_brings_her_answers_to_the_caller_and_no_query_to
     await gated.start()
     sent, call, ending = await gated.admit(envyfree_max_transcript_bytes="20")
     call.transcript = lambda: [TranscriptEntry(agent="a", answer="1")] * 3
-    ending.set_exception(OracleError("it failed", agent="a", query="eval(0, 1)"))
+    ending.set_exception(fault := OracleError("it failed", agent="a", query="eval(0, 1)"))
     error, line = await failure(sent), await gated.line()
     assert (error.details(), len(detail(error, Transcript).entries)) == ("it failed", 2)
     assert (line["reason"], line["agent"], "query" in line) == ("ORACLE_FAILED", "a", False)
     assert gated.metric("refusals_total", reason="ORACLE_FAILED", limit="") is None
+    *_, (handler, _) = traceback.walk_tb(fault.__traceback__)
+    assert (handler.f_code.co_name, handler.f_locals) == ("handle", {})  # Its locals would keep the request.
 
 
 @with_a_gate
@@ -154,3 +161,27 @@ async def test_a_request_is_held_until_its_call_is_over(gated):
     ending.set_result(b"")
     await sent
     await asyncio.to_thread(wait_until, lambda: gated.metric("held_bytes") == 300_000, 5)
+
+
+@with_a_gate
+async def test_silent_calls_count_as_large_beside_those_that_are_held_and_their_callers_are_told_apart(gated):
+    await gated.start(token=("a", "b"), max_request_bytes=1000, max_held_bytes=3005)
+    await gated.gate.read_request((await gated.admit(bytes(10), token="a"))[1], 9)
+    assert await gated.gate.read_request((await gated.admit(None, token="a"))[1], 0.01) is None
+    calls = [await gated.admit(None, token=token) for token in "abb"]
+    reads = [asyncio.ensure_future(gated.gate.read_request(call, 9)) for _, call, _ in calls]
+    (lost,), waiting = await asyncio.wait(reads, return_when=asyncio.FIRST_COMPLETED)
+    assert (reads.index(lost), lost.exception().limit, gated.metric("held_bytes")) == (1, "max_held_bytes", 2010)
+    for read in waiting:
+        read.cancel()
+
+
+def test_a_gate_without_credentials_takes_them_from_its_settings():
+    gate = Gate(Settings(token=("t",)), structlog.get_logger(), Metrics())
+    with pytest.raises(UnauthenticatedError):
+        gate._credentials.callers.identify({}, [])
+
+
+def test_a_certificate_may_lack_a_kind_of_name_or_hold_a_broken_one():
+    context = SimpleNamespace(auth_context=lambda: {"x509_common_name": [b"Zo\xeb"]})
+    assert _certificate_names(context) == ["Zo\ufffd"]

@@ -19,13 +19,14 @@ async def test_only_unread_events_count_against_the_backlog_and_none_follows_a_l
     outbox.check_backlog()
     assert not watching.done()
 
-    outbox.put(b"answer")
+    outbox.put(b"ans")
+    outbox.put(b"wer")
     outbox.put_event(b"lost")
     await asyncio.sleep(1)
     outbox.put_event(b"later")
     outbox.put(b"last")
     outbox.close()
     await delivering
-    assert written == [*[b"ab", b"cde", b"f"] * 2, b"answer", b"last"]
+    assert written == [*[b"ab", b"cde", b"f"] * 2, b"ans", b"wer", b"last"]
     with too_large("the stream", "is read too slowly", "max_backlog_bytes", 5):
         await watching

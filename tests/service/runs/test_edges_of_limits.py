@@ -68,6 +68,13 @@ def test_a_limit_is_exact_and_its_refusal_names_the_place(limit, least, agents, 
         InProcess(**{limit: least - 1}).divide(agents, **options)
 
 
+def test_a_common_denominator_is_measured_in_bits_over_every_agent():
+    server, most = InProcess(max_denominator_digits=500), 2**1661 - 1
+    assert server.divide({"a": [f"1/{most}"], "b": [1]}).certificate.complete
+    with too_large("agents", "have too long a common denominator", "max_denominator_digits", 500):
+        server.divide({"a": [f"1/{most + 1}"], "b": [1]})
+
+
 def test_the_size_of_a_linear_program():
     agents = {"a": [1, 2, 3], "b": [1]}
     assert InProcess(max_program_size=12).divide(agents, burden=True).certificate.complete

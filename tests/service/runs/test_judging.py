@@ -94,3 +94,7 @@ def test_a_check_stops_at_its_deadline():
 
     with fails(DeadlineExceededError, "the check met its deadline"):
         judge(VerifyRequest(agents=WIRE_AGENTS, shares=[{"agent": "a"}, {"agent": "b"}]), Settings(), poll)
+
+
+def test_the_certificate_states_the_weights_that_it_was_judged_by():
+    assert InProcess().verify(EQUAL, HALVES, weights=[1, 3]).certificate.weights == {"a": 1, "b": 3}

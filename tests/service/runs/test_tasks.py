@@ -86,6 +86,7 @@ def test_the_problem_has_the_requests_schedule_and_clock():
     axis = Axis("date", (), timedelta(hours=1), ((Fraction(9), timedelta(hours=3)),))
     problem = read_problem(divide_request({"a": [1]}, {"schedule": "thorough"}, axis), Settings())
     assert (problem.schedule, problem.clock_changes) == (Schedule.THOROUGH, [(9, 7200)])
+    assert not problem.cannot
     (profile,), whole = read_profiles(request_of(), Settings())
     assert (profile.upto(1), whole) == (1, ((0, 1),))
 

@@ -9,7 +9,7 @@ from envyfree_service.workers.queue import LOYALTY, Queue, Standing, Waiter
 
 @pytest.fixture
 def clock(monkeypatch):
-    clock = SimpleNamespace(now=100.0, monotonic=lambda: clock.now)
+    clock = SimpleNamespace(now=1.0, monotonic=lambda: clock.now)
     monkeypatch.setattr(queue, "time", clock)
     return clock
 
@@ -32,7 +32,9 @@ def test_the_turn_goes_by_workers_in_use_and_then_by_recent_time(clock):
         return "".join(one.caller for one in waiting.in_turn(Counter(serving)))
 
     waiting = Queue()
-    waiting.waiters += map(waiter, "aab")
+    waiting.waiters += map(waiter, "aa")
+    assert order() == "aa"
+    waiting.waiters += map(waiter, "b")
     for _ in range(2):
         waiting.charge("a", 0.4)
     clock.now += 4  # Two half-lives leave 0.2.
