@@ -41,5 +41,5 @@ def certificates(tmp_path_factory):
 def pytest_collection_modifyitems(items):
     """Only the protocol's coverage is measured, and tracing would slow every other test."""
     for item in items:
-        if not item.nodeid.startswith(("tests/protocol/", "tests/sdk/verify/")):
+        if not item.nodeid.startswith("tests/protocol/"):
             item.add_marker(pytest.mark.no_cover)

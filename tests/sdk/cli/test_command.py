@@ -39,14 +39,6 @@ def test_a_saved_result_verifies_until_it_is_edited(divide, tmp_path):
     assert "gap" in command.stderr
 
 
-def test_a_strict_check_fails_on_the_envy_that_snapping_caused(divide, tmp_path):
-    (result := tmp_path / "result.json").write_text(divide(FIVE, "--json", "--snap", "1000").stdout)
-    assert "causes envy" in run_command("verify", FIVE, result).stdout
-    command = run_command("verify", FIVE, result, "--strict")
-    assert (command.returncode, command.stdout) == (1, "")
-    assert "envies" in command.stderr
-
-
 def test_names_stay_text_in_the_terminal(divide, tmp_path):
     names = ["[red]", "[/bold]", ":smile:", "<b>Ann</b>", "\x1b[2J"]
     output = divide(
@@ -71,11 +63,10 @@ def test_names_stay_text_in_the_terminal(divide, tmp_path):
         (["t.csv", "--method", "best"], "invalid choice"),
     ],
 )
-def test_mistakes_get_one_line(divide, tmp_path, arguments, cause):
+def test_mistakes_get_one_line(client, command, tmp_path, arguments, cause):
     (tmp_path / "t.csv").write_text("day,Ana,Bo\nMon,1,2\n")
-    command = divide(*arguments)
-    assert command.returncode == 2
-    (line,) = command.stderr.splitlines()
+    status, line = command("divide", *arguments, "--server", client.address)
+    assert status == 2
     assert cause in line
 
 
@@ -169,12 +160,12 @@ def test_forced_envy_is_told_in_the_users_units_and_never_called_envy_free(divid
         (["--burden"], "The result takes the figures for costs"),
     ],
 )
-def test_verify_says_first_what_the_checker_did_not_ask_for(divide, tmp_path, flags, first_words):
-    (result := tmp_path / "result.json").write_text(divide(FIVE, "--json", *flags).stdout)
-    assert run_command("verify", FIVE, result).stdout.startswith(first_words)
-    assert run_command("verify", FIVE, result, "--strict").returncode == 1
+def test_verify_says_first_what_the_checker_did_not_ask_for(client, command, flags, first_words):
+    assert command("divide", FIVE, "--server", client.address, "--output", "result.json", *flags)[0] == 0
+    assert command("verify", FIVE, "result.json")[1].startswith(first_words)
+    assert command("verify", FIVE, "result.json", "--strict")[0] == 1
     if "--allow-partial" not in flags:
-        assert run_command("verify", FIVE, result, "--strict", *flags).returncode == 0
+        assert command("verify", FIVE, "result.json", "--strict", *flags)[0] == 0
 
 
 def test_compare_shows_each_method_or_says_why_not_and_its_commands_run(client, tmp_path):

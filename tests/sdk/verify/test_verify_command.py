@@ -1,13 +1,12 @@
 """All that `envyfree verify` prints, and its exit status."""
 
 import json
-import warnings
 from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
-from envyfree import Interval, Steps, cli, load
+from envyfree import Interval, Steps, load
 from envyfree.results import KnownValue
 from tests.support.results import EQUAL, cut_at, forged
 
@@ -19,18 +18,8 @@ NO_MORE = "It holds nobody else's figures, so it says nothing of their envy."
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("GRPC_VERBOSITY", "NONE")
-    monkeypatch.setenv("COLUMNS", "200")
-
-    def run(*arguments):
-        with warnings.catch_warnings():
-            status = cli.main(["verify", *arguments])
-        printed = capsys.readouterr()
-        return status, *(printed.out + printed.err).splitlines()
-
-    return run
+def run(command):
+    return lambda *arguments: command("verify", *arguments)
 
 
 @pytest.fixture
