@@ -13,7 +13,7 @@ demo: .venv/.runtime
 	$(BIN)/envyfree divide examples/telescope.csv --snap 15min --report build/telescope.html
 
 # More workers than cores, as many tests wait on other processes.
-test: lint .venv/oldest/.ready
+test: lint .venv/oldest/.ready .venv/compiled
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 4 --dist worksteal --cov
 
 lint: .venv/.dev
@@ -64,6 +64,15 @@ $(BIN)/python:
 EXTRAS_dev := [app,dev]
 EXTRAS_bench := [app,bench]
 EXTRAS_mutate := [app,dev,mutate]
+PINNED = --quiet --constraint constraints.txt
+# uv takes seconds where pip takes a minute. It does not read pip's settings, so behind a mirror pip takes over.
 .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable ".$(EXTRAS_$*)"
+	$(BIN)/pip install $(PINNED) uv
+	$(BIN)/uv pip install $(PINNED) --python $(BIN)/python --editable ".$(EXTRAS_$*)" \
+		|| $(BIN)/pip install $(PINNED) --no-compile --editable ".$(EXTRAS_$*)"
+	touch $@
+
+# Otherwise each of the test workers compiles the same modules at the same time.
+.venv/compiled: .venv/.dev
+	$(BIN)/pytest --collect-only --quiet --quiet > $@.log || { cat $@.log; exit 1; }
 	touch $@
