@@ -51,6 +51,8 @@ def test_an_invitation_works_once_so_the_organiser_never_opens_anyones_values(ap
     assert ana.get(invitation).path == own
     assert "has been used" in organiser.post(invitation).text
     assert len(organiser.invitations(link)) == 1
+    organiser.post(f"{link}/invite", person=re.search(r'<option value="(\d+)"', organiser.get(link).text)[1])
+    assert (len(organiser.invitations(link)), Visitor(app).post(invitation).status) == (2, 404)
 
 
 def test_one_link_opens_nothing_of_anothers(app, tmp_path):

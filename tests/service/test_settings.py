@@ -47,9 +47,13 @@ def test_the_edges_that_are_taken(module, name, text, value):
             ("max_agents", text, "must be a whole number from 1 to 2147483647")
             for text in ("0", "2147483648", "1" * 11, "0" * 10 + "1" * 11, "١", "1.0")
         ),
-        ("max_request_bytes", "1023", "must be a whole number from 1024 to 2147483647"),
+        *(
+            (f"max_{what}_bytes", "1023", "must be a whole number from 1024 to 2147483647")
+            for what in ("request", "result", "backlog", "log_backlog")
+        ),
+        ("max_worker_memory_mb", "199", "must be a whole number from 200 to 2147483647"),
         *(("drain_delay", text, SECONDS) for text in ("-0.1", "10000000.5", "soon", "nan")),
-        ("max_run_seconds", "0", "must be more than 0 seconds"),
+        *((name, "0", "must be more than 0 seconds") for name in ("max_run_seconds", "query_timeout")),
         ("log_format", "xml", "must be one of auto, json, console"),
         ("listen", "nowhere", "must be HOST:PORT"),
         ("tls_key", " ", f"{PATH}, but is empty"),

@@ -72,5 +72,6 @@ def test_a_server_that_names_no_method_knows_only_the_first_two(certificate):
     unnamed = replace(certificate, method=None)
     for method in ("main", "nash"):
         replace(PLAIN, method=method).hold(PLAIN.cake, Axis(), unnamed, partial=False)
-    with differs("method"):
-        replace(PLAIN, method="connected").hold(PLAIN.cake, Axis(), unnamed, partial=False)
+    for method in ("connected", "utilitarian"):
+        with differs("method"):
+            replace(PLAIN, method=method).hold(PLAIN.cake, Axis(), unnamed, partial=False)

@@ -243,6 +243,8 @@ DATED = Axis("date", utc_offset=HOUR, clock_changes=((Fraction(1, 2), 2 * HOUR),
     ("stated", "own", "complaint"),
     [
         (Axis("clock"), Axis(), "has clock times, but your file has plain numbers"),
+        (Axis("week"), Axis("date"), "has times in a week, but your file has dates"),
+        (Axis(), Axis("label", ("x",)), "has plain numbers, but your file has labels"),
         (Axis("label", ("x",)), Axis("label", ("x", "y")), "has 1 labels, but your file has 2"),
         (replace(DATED, utc_offset=2 * HOUR), DATED, "another time offset"),
         (replace(DATED, clock_changes=()), DATED, "another time offset"),

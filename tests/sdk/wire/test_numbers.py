@@ -98,3 +98,10 @@ def test_rounded_text(value, text):
 def test_long_text_is_refused_before_it_is_read():
     with too_large("x", "has too many digits", "max_digits", 4):
         parse("XXXXX", "x", limits=NumberLimits(digits=4))
+
+
+def test_the_sdk_has_limits_of_its_own_for_what_it_reads():
+    with too_large("x", "has too many digits", "max_digits", 10_000_000):
+        parse("1" * 10_000_001, "x")
+    with too_large("x", "has too large an exponent: '1e100001'", "max_exponent", 100_000):
+        parse("1e100001", "x")

@@ -44,7 +44,7 @@ def test_without_tokens_a_certificate_names_its_caller_unless_some_are_listed():
         ("[a", "^is not valid TOML$"),
         ("[a]\n=\n", r"not valid TOML \(at line 2\)"),
         ('a = "s"', "entry 1 must be a table"),
-        ('["a b"]\ntokens = ["s"]', "plain name"),
+        *((f'["{name}"]\ntokens = ["s"]', "plain name") for name in ("a b", "", "é", "a" * 65)),
         ('[a]\ntoken = "s"', "only tokens"),
         ('[a]\ntokens = "s"', "must be a list"),
         ('[a]\ntokens = [""]', "must be a list"),

@@ -11,7 +11,15 @@ import pytest
 import structlog
 from google.rpc.error_details_pb2 import RequestInfo
 
-from envyfree import DeadlineExceededError, OracleError, UnauthenticatedError, UnavailableError
+from envyfree import (
+    DeadlineExceededError,
+    InvalidInputError,
+    LimitExceededError,
+    OracleError,
+    PermissionDeniedError,
+    UnauthenticatedError,
+    UnavailableError,
+)
 from envyfree.v1.oracle_service_pb2 import Transcript, TranscriptEntry
 from envyfree_service.rpc.gate import Gate, _certificate_names
 from envyfree_service.settings import Settings
@@ -185,3 +193,24 @@ def test_a_gate_without_credentials_takes_them_from_its_settings():
 def test_a_certificate_may_lack_a_kind_of_name_or_hold_a_broken_one():
     context = SimpleNamespace(auth_context=lambda: {"x509_common_name": [b"Zo\xeb"]})
     assert _certificate_names(context) == ["Zo\ufffd"]
+
+
+@with_a_gate
+async def test_only_a_valid_traceparent_reaches_the_log(gated):
+    await gated.start(token=("t",))
+    for parent, trace_id in [
+        (f"01-{TRACE_ID}-{SPAN_ID}-01-of-a-later-version", TRACE_ID),
+        (f"ff-{TRACE_ID}-{SPAN_ID}-01", None),
+        (f"00-{'0' * 32}-{SPAN_ID}-01", None),
+        (f"00-{TRACE_ID}-{'0' * 16}-01", None),
+    ]:
+        await gated.refuse(traceparent=parent)
+        assert (await gated.line()).get("trace_id") == trace_id
+
+
+@with_a_gate
+async def test_each_kind_of_refusal_is_counted(gated):
+    await gated.start()
+    for kind in (LimitExceededError, InvalidInputError, PermissionDeniedError):
+        (await gated.admit())[2].set_exception(kind("no"))
+        assert gated.metric("refusals_total", reason=(await gated.line())["reason"], limit="") == 1

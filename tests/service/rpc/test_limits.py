@@ -1,3 +1,5 @@
+import threading
+
 import grpc
 import pytest
 
@@ -34,7 +36,7 @@ PAST = {
 @pytest.fixture(scope="module")
 def limited(tmp_path_factory):
     variables = {f"ENVYFREE_{name.upper()}": str(value) for name, value in LIMITS.items()}
-    with Server(tmp_path_factory.mktemp("limited"), variables) as server:
+    with Server(tmp_path_factory.mktemp("limited"), variables, allow_oracles="127.0.0.1") as server:
         yield server.connect()
 
 
@@ -44,6 +46,29 @@ def test_a_refusal_names_its_limit(limited, limit):
         limited.divide(PAST[limit])
     assert raised.value.limit == limit
     assert limited.divide({"a" * 10: [10**49, "1e60"]}).certificate.complete
+
+
+def padded(width):
+    """Spaces lengthen each answer, and change none."""
+    return RecordingOracle(SMALL["a0"], misbehave=lambda count, answer: f"{answer}".ljust(width))
+
+
+def test_an_oracles_answers_are_limited_one_reply_at_a_time_and_all_together(limited, stack):
+    with pytest.raises(envyfree.LimitExceededError, match="transcript has grown too long; the limit max_result_bytes"):
+        limited.divide({**SMALL, "a0": padded(400)})
+    remote = envyfree.Remote(stack.enter_context(envyfree.serve_oracle(padded(20_000))).address)
+    with pytest.raises(envyfree.OracleError, match="RESOURCE_EXHAUSTED"):
+        limited.divide({"a": remote, "b": [1]})
+
+
+def test_low_limits_hold_for_the_tiniest_request_and_for_an_oracle_who_is_given_no_timeout(serve, stack):
+    client, released = serve(max_digits=3, max_exponent=3, query_timeout=0.1).connect(), threading.Event()
+    stack.callback(released.set)
+    for number, limit in [("1000", "max_digits"), ("1e4", "max_exponent")] * 3:  # The first try may be too slow.
+        with pytest.raises(envyfree.LimitExceededError, match=limit):
+            client.divide({"a": [number]})
+    with pytest.raises(envyfree.OracleError, match=r"query timeout of 0\.1 s"):
+        client.divide({"a": RecordingOracle([1], misbehave=lambda count, answer: released.wait(9)), "b": [1]})
 
 
 def test_a_request_cannot_raise_the_query_limit(limited):
@@ -96,8 +121,9 @@ def test_large_calls_share_a_limit_that_spares_small_ones(serve, stack):
     request = divide_request(ENDLESS["agents"], ENDLESS, envyfree.Axis("label", ("x" * 300_000,)))
     holder = stub_for(server.address, stack).Divide.future(request)
     wait_until(lambda: server.log("core"))
-    with pytest.raises(envyfree.UnavailableError, match="max_held_bytes"):
-        client.divide(large)
+    for agents in (large, {"a": padded(300_000), "b": [1]}):
+        with pytest.raises(envyfree.UnavailableError, match="max_held_bytes"):
+            client.divide(agents)
     client.divide(SMALL).verify(SMALL)
     holder.cancel()
     wait_until(lambda: server.log("call", code="CANCELLED"))

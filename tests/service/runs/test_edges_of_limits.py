@@ -130,7 +130,7 @@ def test_a_reply_may_hold_only_so_many_fields():
     text = AnswerResponse(answers=[{"number": " " * 40}]).SerializeToString()  # Two of its bytes count.
     assert len(parse_reply(AnswerResponse, b"\x0a\x00" * (allowed // 2 - 1) + text, 2).answers) == allowed // 2
     for data, cause in (
-        (b"\x0a\x00" * (allowed // 2) + b"\x0a", "^the reply holds far more than was asked for$"),
+        (b"\x0a\x00" * (allowed // 2) + b"\x1f", "^the reply holds far more than was asked for$"),
         (b"\xff", "not a valid AnswerResponse"),
     ):
         with pytest.raises(InvalidInputError, match=cause):
