@@ -19,6 +19,7 @@ from envyfree.errors import VerificationError
 from envyfree.problem import Agents
 from envyfree.results import Certificate
 from envyfree.wire.numbers import rounded_text
+from envyfree.wire.text import quote
 
 
 class Findings(NamedTuple):
@@ -35,8 +36,8 @@ class Findings(NamedTuple):
 def verify(division: Record, agents: Agents, given: Given, strict: bool) -> Findings:
     certificate, names = division.certificate, set(agents)
     listings = [division.shares, certificate.totals, certificate.values, *certificate.values.values()]
-    if any(set(listing) != names for listing in [*listings, certificate.weights or names]):
-        raise VerificationError("the division does not name exactly these agents")
+    for listing in [*listings, certificate.weights or names]:
+        _check_names(set(listing), names)
     _check_stated_terms(certificate)
     checker = Checker.of(division, agents, given, strict)
     _check_subject(division, checker)
@@ -80,6 +81,12 @@ def verify(division: Record, agents: Agents, given: Given, strict: bool) -> Find
     }
     unseen = [name for name in agents if name not in checker.curves]
     return Findings(max(true), [term for term, is_own in own_terms.items() if is_own], unseen)
+
+
+def _check_names(listed: set[str], names: set[str]) -> None:
+    odd = [f"{words} {quote(min(who))}" for words, who in (("lacks", names - listed), ("has", listed - names)) if who]
+    if odd:
+        raise VerificationError(f"the division does not name exactly these agents: it {', and '.join(odd)}")
 
 
 def _check_subject(division: Record, checker: Checker) -> None:

@@ -19,6 +19,8 @@ from envyfree.results import KnownValue, Stats
 from tests.support.refusals import invalid, refused
 from tests.support.results import EQUAL, WHOLE, curves, saved, spans, with_certificate
 
+OTHER_AGENTS = "the division does not name exactly these agents"
+
 
 def known(*pairs):
     return [KnownValue(Fraction(position), Fraction(value)) for position, value in pairs]
@@ -137,7 +139,8 @@ def test_the_weights_in_the_checkers_file_bind_the_result(client):
 @pytest.mark.parametrize(
     ("changes", "claims", "message"),
     [
-        ({"shares": {"a": ()}}, {}, "the division does not name exactly these agents"),
+        ({"shares": {"a": ()}}, {}, f"{OTHER_AGENTS}: it lacks 'b'"),
+        ({}, {"totals": {"a": 1, "B": 1}}, f"{OTHER_AGENTS}: it lacks 'b', and has 'B'"),
         ({"cake": (Interval(Fraction(0), Fraction(1, 2)),)}, {}, "the division is of another cake"),
         ({"stop_reason": "BUDGET_EXHAUSTED"}, {}, "the result says that its run stopped short, but has no residue"),
         ({"stats": Stats(1, 0, 0, 0, 0, {"a": (1, 0)})}, {}, "the counts of queries do not add up over the agents"),
