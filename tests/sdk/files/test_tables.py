@@ -57,6 +57,7 @@ FORMS = {
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "title": "Studio hours, week 9\nExported,2027-03-01\n\n" + CLEAN,
     "footer": CLEAN + "\nAsk Ana before changing this\n",
+    "a rule under the header": CLEAN.replace("\n", "\n-----,---,===,\n", 1),
     "code fence": f"```csv\n{CLEAN}```\n",
     "Windows line ends": CLEAN.replace("\n", "\r\n"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
@@ -228,6 +229,7 @@ def test_nights_run_through_midnight(read, rows, hours):
         ("start,end,Ana\n0,2,1\n1,3,1", "row 3, column A.*overlaps"),
         ("start,end,Ana\n2,1,1", "row 2, column B.*not after"),
         ("start,end,Ana\n0,,1", "row 2, column B.*missing"),
+        (",Mon,Tue\n,-,-\nAna,1,2\nBo,3,1", "row 2, column A.*missing"),
         ("start,end,Ana\n", "at least one row"),
         ("", "empty"),
         (b"PK\x03\x04broken", "not a readable xlsx"),
@@ -241,6 +243,12 @@ def test_nights_run_through_midnight(read, rows, hours):
 def test_what_is_unclear_or_wrong_says_where(read, text, message):
     with pytest.raises(InvalidInputError, match=message):
         read(text)
+
+
+def test_dashes_under_the_header_are_a_rule_or_zeros_and_never_part_of_a_label(read):
+    assert read("name,Mon,Tue\n,---,---\nAna,1,2\nBo,3,1").axis.labels == ("Mon", "Tue")
+    assert read("Ana,Bo\n-,-\n1,2", rows="segments")["Bo"].values == (0, 2)
+    assert read("Ana,Bo\n---,---\n1,2", rows="segments", words={"---": 5})["Bo"].values == (5, 2)
 
 
 def test_json_keeps_every_digit_and_its_options(read):

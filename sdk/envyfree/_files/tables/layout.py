@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 from typing import TypeAlias
 
 from envyfree._files.cells.figures import is_number
@@ -19,6 +19,7 @@ from envyfree.wire.text import quote
 Rows: TypeAlias = list[list[Cell]]
 
 _HEADER_SEARCH = 50
+_RULE_MARKS = "-–—=_"
 
 
 def position_columns(header: Sequence[Cell]) -> tuple[list[int], list[int]] | None:
@@ -38,6 +39,7 @@ def find_table(grid: Rows, answers: Answers) -> Rows:
             top -= 1
         while bottom + 2 < len(grid) and _is_heading(grid[bottom + 1], grid[bottom], answers, above=False):
             bottom += 1
+    grid[bottom + 1 :] = dropwhile(lambda row: _is_rule(row, answers), grid[bottom + 1 :])
     for row in grid[:top]:
         if sum(map(is_number, row)) > 1:
             raise next(filter(is_number, row)).error("there are numbers above the header")
@@ -65,11 +67,18 @@ def _is_heading(row: Sequence[Cell], beside: Sequence[Cell], answers: Answers, a
         return False
     if not filled:  # pandas gives the title of its index a row of its own.
         return not above and bool(titles.AGENT.fullmatch(corner.text))
+    if not any(cell.text.strip(_RULE_MARKS) for cell in filled):
+        return False
     if any(map(answers.is_figure, filled)):
         return len(filled) > 2 and _counts_days(filled) and look_like_cake(beside[1:], foreign=False)
     return look_like_cake(filled, foreign=True) or (
         look_like_cake(beside[1:], foreign=True) and (not above or len(filled) > 1)
     )
+
+
+def _is_rule(row: Sequence[Cell], answers: Answers) -> bool:
+    """A line drawn under the header. One dash stands for zero, and `--words` may give a longer one a meaning."""
+    return not any(cell.text.strip(_RULE_MARKS) or answers.is_figure(cell) or 0 < len(cell.text) < 3 for cell in row)
 
 
 def _counts_days(cells: Sequence[Cell]) -> bool:
