@@ -57,7 +57,7 @@ def stub_for(address, stack, options=()):
 
 
 def detail(error, kind=error_details_pb2.ErrorInfo):
-    status = status_pb2.Status.FromString(dict(error.trailing_metadata())["grpc-status-details-bin"])
+    status = status_pb2.Status.FromString(dict(iter(error.trailing_metadata()))["grpc-status-details-bin"])
     message = kind()
     assert any(packed.Unpack(message) for packed in status.details)
     return message
