@@ -88,7 +88,7 @@ class Positions:
         return bool(self._axis.labels) and not any(point * len(self._axis.labels) % 1 for point in span)
 
     def _weekday(self, position: Fraction) -> str:
-        moment = self._axis.value(Fraction(round(position)))
+        moment = self._axis.value(Fraction(round(position))) if self._axis.kind == "date" else None
         return f"{WEEKDAYS[moment.weekday()]} " if isinstance(moment, datetime) else ""
 
 
