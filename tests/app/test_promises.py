@@ -25,6 +25,10 @@ def started(app, answers=(ANA, BO), **form):
     return visitor, link, own
 
 
+def first_person(organiser, link):
+    return re.search(r'<option value="(\d+)"', organiser.get(link).text)[1]
+
+
 def divided(visitor, link, **form):
     visitor.post(f"{link}/divide", **form)
     wait_until(lambda: not json.loads(visitor.get(f"{link}/progress").text)["dividing"])
@@ -51,7 +55,7 @@ def test_an_invitation_works_once_so_the_organiser_never_opens_anyones_values(ap
     assert ana.get(invitation).path == own
     assert "has been used" in organiser.post(invitation).text
     assert len(organiser.invitations(link)) == 1
-    organiser.post(f"{link}/invite", person=re.search(r'<option value="(\d+)"', organiser.get(link).text)[1])
+    organiser.post(f"{link}/invite", person=first_person(organiser, link))
     assert (len(organiser.invitations(link)), Visitor(app).post(invitation).status) == (2, 404)
 
 
@@ -70,10 +74,7 @@ def test_one_link_opens_nothing_of_anothers(app, tmp_path):
     ):
         assert visitor.get(path).status == 404
     _, other, _ = started(app)
-    assert (
-        visitor.post(f"{other}/invite", person=re.search(r'<option value="(\d+)"', visitor.get(link).text)[1]).status
-        == 400
-    )
+    assert visitor.post(f"{other}/invite", person=first_person(visitor, link)).status == 400
 
     (receipt := tmp_path / "r.json").write_text(text := visitor.get(f"{ana}/mine.json").text)
     assert not re.search(r"\b9002\b", text)
@@ -87,7 +88,7 @@ def test_every_link_can_be_replaced(app):
     new_ana, new_link = visitor.post(f"{ana}/replace").path, visitor.post(f"{link}/replace").path
     assert [visitor.get(path).status for path in (ana, link, new_ana, new_link)] == [404, 404, 200, 200]
     divided(visitor, new_link)
-    visitor.post(f"{new_link}/invite", person=re.search(r'<option value="(\d+)"', visitor.get(new_link).text)[1])
+    visitor.post(f"{new_link}/invite", person=first_person(visitor, new_link))
     usurped = visitor.post(*visitor.invitations(new_link)).path
     assert [visitor.get(path).status for path in (new_ana, f"{usurped}/mine.json")] == [404, 404]
     assert "Would you swap" not in visitor.get(usurped).text

@@ -68,7 +68,6 @@ def test_an_empty_share_is_worth_an_exact_nothing():
 
 def test_an_oracles_value_is_never_guessed():
     table = AnswerTable(0, mpq(0), mpq(0))
-    table.points.append(mpq(4))
-    table.values.append(mpq(1))
+    table.insert(mpq(4), mpq(1))
     with pytest.raises(InvariantViolation, match=r"^a share ends at a point that an oracle has not valued$"):
         appraise([table], CAKE, SHARES[:1], None)

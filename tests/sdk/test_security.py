@@ -61,6 +61,7 @@ def test_what_grpc_would_fail_on_in_silence_is_named(certificates, tmp_path, mon
 
 def test_a_key_with_a_password_is_refused_without_a_prompt(certificates, tmp_path):
     key = serialization.load_pem_private_key(certificates.server_key.read_bytes(), None)
+    # Any password must fail. This is the one that mutmut puts in place of our empty one.
     locked = key.private_bytes(
         serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.BestAvailableEncryption(b"XXXX")
     )

@@ -1,7 +1,6 @@
 """What each kind of setting takes, and what it says of the rest."""
 
 import argparse
-import os
 from importlib.util import find_spec, module_from_spec
 
 import pytest
@@ -86,13 +85,9 @@ def test_any_part_of_tls_asks_for_tls(name):
     assert Settings(**{name: "x"}).tls == Tls(**{name.rpartition("_")[2]: "x"})
 
 
-def test_a_file_of_tokens_is_remembered_and_a_pipe_is_read_once(tmp_path):
+def test_a_file_of_tokens_is_remembered_and_a_pipe_is_read_once(tmp_path, piped):
     (file := tmp_path / "tokens").write_text("t")
-    reader, writer = os.pipe()
-    os.write(writer, b"t")
-    os.close(writer)
-    read = [read_settings({"token_file": str(path)}, {}).token_file for path in (file, f"/dev/fd/{reader}")]
-    os.close(reader)
+    read = [read_settings({"token_file": str(path)}, {}).token_file for path in (file, piped(b"t"))]
     assert [(tokens, tokens.path) for tokens in read] == [(("t",), str(file)), (("t",), "")]
 
 

@@ -7,6 +7,7 @@ from gmpy2 import mpq
 
 from envyfree import Division, Interval
 from envyfree._verify.curves import read_curves
+from envyfree.results import KnownValue
 
 EQUAL = {"a": [1], "b": [1]}
 AWAY = {"a": [3, 3, 2], "b": [None, None, 1]}
@@ -15,6 +16,10 @@ WHOLE = [(mpq(0), mpq(1))]
 
 def spans(*pairs):
     return [(mpq(start), mpq(end)) for start, end in pairs]
+
+
+def known(*pairs):
+    return tuple(KnownValue(Fraction(position), Fraction(value)) for position, value in pairs)
 
 
 def curves(cake=None, **agents):

@@ -57,6 +57,7 @@ def stub_for(address, stack, options=()):
 
 
 def detail(error, kind=error_details_pb2.ErrorInfo):
+    # Without `iter`, dict() takes the asyncio metadata of grpcio 1.71 for a mapping, and fails.
     status = status_pb2.Status.FromString(dict(iter(error.trailing_metadata()))["grpc-status-details-bin"])
     message = kind()
     assert any(packed.Unpack(message) for packed in status.details)

@@ -15,15 +15,11 @@ from envyfree._verify.labels import check_axis, check_texts
 from envyfree._verify.partition import check_partition
 from envyfree._verify.terms import Checker
 from envyfree._verify.values import answered_curve, check_answers
-from envyfree.results import KnownValue, Stats
+from envyfree.results import Stats
 from tests.support.refusals import invalid, refused
-from tests.support.results import EQUAL, WHOLE, curves, saved, spans, with_certificate
+from tests.support.results import EQUAL, WHOLE, curves, known, saved, spans, with_certificate
 
 OTHER_AGENTS = "the division does not name exactly these agents"
-
-
-def known(*pairs):
-    return [KnownValue(Fraction(position), Fraction(value)) for position, value in pairs]
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from envyfree import Axis, Division, Interval, Problem, VerificationError
 from envyfree._verify import verifier
 from envyfree.results import KnownValue, Multiplier, Proof
 from tests.support.refusals import refused
-from tests.support.results import AWAY, EQUAL, cut_at, forged, saved
+from tests.support.results import AWAY, EQUAL, cut_at, forged, known, saved
 
 
 def test_a_grid_excuses_what_a_few_steps_are_worth_and_no_more(client):
@@ -296,7 +296,7 @@ def test_a_grid_that_a_stopped_run_states_is_held_against_the_checkers(client):
 
 def test_an_oracles_answers_hide_her_peaks_and_her_profile_does_not(client):
     private = {"a": [1], "b": TableOracle([1])}
-    answers = tuple(KnownValue(Fraction(point), Fraction(point)) for point in (0, "0.6", 1))
+    answers = known((0, 0), ("0.6", "0.6"), (1, 1))
     division = cut_at(client, "0.6", snap=Fraction(1, 1000), answers={"b": answers})
     assert verifier.verify(division, private, {}, False).envy == (Fraction(1, 5), "b", "a")
     with refused("'b' envies 'a' by 0.2 of her value for the cake, more than a grid of 0.001 can cause", "b"):
@@ -309,7 +309,7 @@ def test_an_agent_who_values_nothing_envies_nobody(client):
 
 def test_answers_about_a_burden_are_judged_by_her_profile_as_a_burden(client):
     agents, shares = {"a": [1, 3], "b": [3, 1]}, {"a": [(0, "1/2")], "b": [("1/2", 1)]}
-    answers = tuple(KnownValue(Fraction(point), Fraction(cost)) for point, cost in ((0, 0), ("1/2", 3), (1, 4)))
+    answers = known((0, 0), ("1/2", 3), (1, 4))
     forged(client, agents, shares, {"burden": True}, answers={"b": answers}).verify(agents, burden=True)
 
 

@@ -7,8 +7,7 @@ from fractions import Fraction
 import pytest
 
 from envyfree import Interval, Steps, load
-from envyfree.results import KnownValue
-from tests.support.results import EQUAL, cut_at, forged
+from tests.support.results import EQUAL, cut_at, forged, known
 
 ENVY = "There is envy: b envies a by 20.0% of the whole."
 LARGEST = "the largest envy is 20.0% of an agent's value for the whole"
@@ -57,9 +56,7 @@ def partial(client):
 
 
 def in_her_name(*values):
-    return {
-        "b": tuple(KnownValue(Fraction(at), Fraction(value)) for at, value in zip((0, "0.6", 1), values, strict=True))
-    }
+    return {"b": known(*zip((0, "0.6", 1), values, strict=True))}
 
 
 def test_a_plain_result_gets_one_line(client, verify):

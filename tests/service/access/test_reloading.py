@@ -1,7 +1,6 @@
 """The files of callers and certificates, as they are read at the start and watched."""
 
 import asyncio
-import os
 from dataclasses import replace
 
 import grpc
@@ -43,12 +42,8 @@ def test_tokens_come_from_every_source(files):
     assert Credentials(files).for_server() is None
 
 
-def test_callers_may_come_through_a_pipe():
-    reader, writer = os.pipe()
-    os.write(writer, b'[rota]\ntokens = ["r"]')
-    os.close(writer)
-    assert who(Credentials(Settings(callers_file=f"/dev/fd/{reader}")), "r") == "rota"
-    os.close(reader)
+def test_callers_may_come_through_a_pipe(piped):
+    assert who(Credentials(Settings(callers_file=piped(b'[rota]\ntokens = ["r"]'))), "r") == "rota"
 
 
 def test_a_bad_file_stops_the_start_and_is_named(files, tmp_path, certificates):
