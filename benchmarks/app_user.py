@@ -2,6 +2,7 @@
 
 import html
 import json
+import os
 import re
 import subprocess
 import sys
@@ -15,12 +16,23 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_ope
 
 class App:
     def __init__(
-        self, folder: Path, *flags: str, command: str = str(Path(sys.executable).with_name("envyfree"))
+        self,
+        folder: Path,
+        *flags: str,
+        command: str = str(Path(sys.executable).with_name("envyfree")),
+        environment: dict[str, str] | None = None,
     ) -> None:
         self.db, self.log = folder / "app.sqlite3", folder / "app.log"
         with self.log.open("a") as log:
             arguments = [command, "app", "--listen=127.0.0.1:0", f"--db={self.db}", *flags]
-            self.process = subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=log, text=True, cwd=folder)
+            self.process = subprocess.Popen(
+                arguments,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+                cwd=folder,
+                env=os.environ | (environment or {}),
+            )
         greeting = self.process.stdout.readline() if self.process.stdout else ""
         if not greeting:
             raise RuntimeError(self.log.read_text())

@@ -1,4 +1,4 @@
-"""The last release beside the present code, for ratios from one run."""
+"""A release beside the present code, for ratios from one run."""
 
 import os
 import subprocess
@@ -6,17 +6,18 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-RELEASE = "641369b"
+RELEASES = ("641369b", "0fe60f2")
+SOURCES = ("protocol", "sdk", "service", "app", "compat")
 
 
 @contextmanager
-def released_environment() -> Iterator[dict[str, str]]:
+def released_environment(release: str = RELEASES[0]) -> Iterator[dict[str, str]]:
     """Under these variables, Python imports the release's packages."""
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(
-            ["tar", "-x", "-C", folder], input=subprocess.check_output(["git", "archive", RELEASE]), check=True
+            ["tar", "-x", "-C", folder], input=subprocess.check_output(["git", "archive", release]), check=True
         )
         yield {
             **os.environ,
-            "PYTHONPATH": os.pathsep.join(f"{folder}/{one}" for one in ("protocol", "sdk", "service", "")),
+            "PYTHONPATH": os.pathsep.join(f"{folder}/{one}" for one in (*SOURCES, "")),
         }

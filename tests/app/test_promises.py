@@ -9,34 +9,8 @@ from urllib.parse import urlencode
 import pytest
 
 from benchmarks.app_user import App, Visitor
+from tests.support.projects import ANA, BO, SHIFTS, divided, first_person, on_disk, started, upload
 from tests.support.servers import ROOT, run_command, wait_until
-
-SHIFTS = {"title": "Week", "kind": "shifts", "shifts": "Mon\nTue\nWed", "people": "Ana\nBo"}
-ANA, BO = ["7001", "7002", "1"], ["1", "9002", "9003"]
-
-
-def started(app, answers=(ANA, BO), **form):
-    """A visitor, the organiser's link, and each person's own."""
-    visitor = Visitor(app)
-    link = visitor.post("/", **SHIFTS | form).path
-    own = [Visitor(app).post(invitation).path for invitation in visitor.invitations(link)]
-    for path, values in zip(own, answers, strict=False):
-        assert visitor.save(path, values, 0).status == 200
-    return visitor, link, own
-
-
-def first_person(organiser, link):
-    return re.search(r'<option value="(\d+)"', organiser.get(link).text)[1]
-
-
-def divided(visitor, link, **form):
-    visitor.post(f"{link}/divide", **form)
-    wait_until(lambda: not json.loads(visitor.get(f"{link}/progress").text)["dividing"])
-    return visitor.get(link).text
-
-
-def on_disk(app):
-    return b"".join(path.read_bytes() for path in app.db.parent.glob("app.*"))
 
 
 def test_links_are_long_and_are_neither_stored_nor_logged(app):
@@ -225,11 +199,7 @@ def test_a_result_stays_tied_to_its_answers_until_all_is_deleted(app):
 
 
 def test_a_table_gives_the_people_and_a_list_of_times_a_calendar(app):
-    visitor, fields = Visitor(app), {"title": "T", "kind": "table", "nature": "burden"}
-    parts = [f'name="{name}"\r\n\r\n{value}' for name, value in {**fields, "csrf": visitor.csrf}.items()]
-    parts.append(f'name="table"; filename="t.csv"\r\n\r\n{(ROOT / "examples/on_call.csv").read_text()}')
-    body = "".join(f"--edge\r\nContent-Disposition: form-data; {part}\r\n" for part in parts) + "--edge--\r\n"
-    page = visitor.get("/", body.encode(), {"Content-Type": "multipart/form-data; boundary=edge"})
+    page = upload(visitor := Visitor(app), (ROOT / "examples/on_call.csv").read_text())
     assert "Read 5 agents across (Amara" in page.text
     assert "Nobody would rather" in divided(visitor, page.path, cuts="whole")
     visitor, link, (ana, _) = started(app, shifts="\n".join(f"2027-03-0{day} 22:00-06:00" for day in (1, 2, 3)))

@@ -1,8 +1,16 @@
+from functools import cache
+
 import pytest
 
+from benchmarks.released import RELEASES
 from tests.support import release
 
 
 @pytest.fixture(scope="session")
-def released(tmp_path_factory):
-    return release.unpack(tmp_path_factory.mktemp("released"))
+def tree_of(tmp_path_factory):
+    return cache(lambda commit: release.unpack(commit, tmp_path_factory.mktemp(commit)))
+
+
+@pytest.fixture(params=RELEASES)
+def released(request, tree_of):
+    return tree_of(request.param)

@@ -1,4 +1,4 @@
-"""Commands, flags, settings, log fields and metrics: each that the release had is still there.
+"""Commands, flags, settings, log fields and metrics: each that a release had is still there.
 
 After a release, `python -m tests.promises.test_surface` renews the list.
 """

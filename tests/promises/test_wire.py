@@ -1,4 +1,4 @@
-"""The wire contract only grows, and the two releases can talk to each other."""
+"""The wire contract only grows, and each release can talk to the present code."""
 
 import os
 import subprocess
@@ -35,8 +35,8 @@ with envyfree.connect(sys.argv[1]) as client:
 """
 
 
-def test_a_released_server_cannot_pass_off_a_good_as_a_burden(released, serve):
-    client, agents = serve(environment=environment(released)).connect(), {"a": [1, 2], "b": [2, 1]}
+def test_the_first_server_cannot_pass_off_a_good_as_a_burden(tree_of, serve):
+    client, agents = serve(environment=environment(tree_of("641369b"))).connect(), {"a": [1, 2], "b": [2, 1]}
     for options in ({"burden": True}, {"snap": "cell"}):
         with pytest.raises(envyfree.VerificationError, match="older than this client"):
             client.divide(agents, **options)

@@ -1,20 +1,24 @@
-"""The last release, taken from the history, so that the guards compare with the real thing."""
+"""The releases, taken from the history, so that the guards compare with the real thing."""
 
 import io
 import os
 import subprocess
 import tarfile
 
-from benchmarks.released import RELEASE
+import pytest
+
+from benchmarks.released import SOURCES
 from tests.support.servers import ROOT
 
-SOURCES = ("protocol", "sdk", "service")
 
-
-def unpack(folder):
-    archive = subprocess.run(["git", "archive", RELEASE, "proto", "buf.yaml", *SOURCES], cwd=ROOT, capture_output=True)
-    assert archive.returncode == 0, f"the guards need commit {RELEASE}; in a shallow clone, run git fetch --unshallow"
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+def unpack(release, folder):
+    """A copy with no history, such as a download, skips the guards. CI never does."""
+    try:
+        archive = subprocess.run(["git", "archive", release], cwd=ROOT, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        reason = f"the guards need git and commit {release}; in a shallow clone, run git fetch --unshallow"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extraction_filter = getattr(tarfile, "data_filter", None)
         files.extractall(folder)
     return folder

@@ -1,0 +1,21 @@
+"""The light client keeps its name, its extras and its command, and needs nothing more than it did."""
+
+import re
+import tomllib
+
+from tests.support.servers import ROOT
+
+
+def names(requirements):
+    return {re.match(r"[\w.-]+", one)[0] for one in requirements}
+
+
+def test_what_installed_the_released_light_client_installs_as_much_and_no_heavier_a_core(tree_of):
+    old, new = (
+        tomllib.loads((tree / "sdk/pyproject.toml").read_text())["project"] for tree in (tree_of("0fe60f2"), ROOT)
+    )
+    assert (new["name"], new["requires-python"]) == (old["name"], old["requires-python"])
+    assert old["scripts"].items() <= new["scripts"].items()
+    assert names(new["dependencies"]) <= names(old["dependencies"])
+    for extra, requirements in old["optional-dependencies"].items():
+        assert names(requirements) <= names(new["optional-dependencies"][extra])
