@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, Self
 
-from envyfree._files.choosing import for_result, for_snap
+from envyfree._files.choosing import for_burden, for_result, for_snap
 from envyfree._files.loading import as_agents
 from envyfree._messages import responses
 from envyfree._messages.record import Record
@@ -48,6 +48,7 @@ class Division(Record):
         your file count, and the division must be complete. No oracle is asked: her answers are in the certificate.
         """
         agents, snap = for_snap(for_result(as_agents(agents), self.axis.kind), snap)
+        agents = for_burden(agents, self.certificate.burden)
         given = Given(cake=cake, weights=weights, tolerance=tolerance, snap=snap, burden=burden)
         if "burden" in verifier.verify(self, agents, given, strict).own_terms:
             warnings.warn(
@@ -70,9 +71,12 @@ class Division(Record):
             raise invalid("axis", None, "has labels or offsets that its kind does not use")
         return division
 
-    def save(self, path: FilePath, *, agent: str | None = None) -> None:
-        """Write .ics, .xlsx, .csv, .html, .svg or .json, by the ending. The first three can be for one `agent`."""
-        self._write(path, self._render(check_ending(path, agent is not None), agent))
+    def save(self, path: FilePath, *, agent: str | None = None, title: str | None = None) -> None:
+        """Write .ics, .xlsx, .csv, .html, .svg or .json, by the ending. The first three can be for one `agent`.
+
+        A calendar takes a `title`, as in `to_ics`.
+        """
+        self._write(path, self._render(check_ending(path, agent is not None), agent, title))
 
     def save_csv(self, path: FilePath) -> None:
         """A row per interval, safe to open in a spreadsheet."""
@@ -82,9 +86,13 @@ class Division(Record):
         """A self-contained page, or the picture alone if `path` ends in .svg."""
         self._write(path, self._render(despite_ending(path, ".html", ".svg"), None))
 
-    def to_ics(self, agent: str | None = None, *, title: str | None = None) -> bytes:
-        """A calendar, for everyone or for one agent. Each event is called by its agent's name, after any `title`."""
-        return calendar.schedule_ics(self, self._known(agent), title)
+    def to_ics(self, agent: str | None = None, *, title: str | None = None, key: str | None = None) -> bytes:
+        """A calendar, for everyone or for one agent. Each event is called by its agent's name, after any `title`.
+
+        Events replace those of an earlier division that had the same title, or else came from a file of the same name.
+        If different rotas may have the same title, tell them apart by a `key`.
+        """
+        return calendar.schedule_ics(self, self._known(agent), title, key)
 
     def to_xlsx(self, agent: str | None = None) -> bytes:
         return workbook.schedule_xlsx(self, self._known(agent))
@@ -100,7 +108,7 @@ class Division(Record):
         agents = agents or self.profiles or {}
         if self._known(agent) not in agents:
             raise invalid("agents", agent, "must hold her profile, to go into her receipt")
-        return receipt.write(self, agent, agents)
+        return receipt.write(self, agent, for_burden(agents, self.certificate.burden))
 
     def to_frame(self) -> Any:
         """The schedule as a pandas DataFrame, with the columns agent, start and end."""
@@ -121,9 +129,9 @@ class Division(Record):
             raise invalid("agent", None, f"is {quote(agent)}, who has no share; there are {some_of(list(self.shares))}")
         return agent
 
-    def _render(self, ending: str, agent: str | None) -> bytes:
+    def _render(self, ending: str, agent: str | None, title: str | None = None) -> bytes:
         if ending in (".ics", ".xlsx"):
-            return self.to_ics(agent) if ending == ".ics" else self.to_xlsx(agent)
+            return self.to_ics(agent, title=title) if ending == ".ics" else self.to_xlsx(agent)
         if ending == ".csv":
             return self.to_csv(agent).encode("utf-8-sig")
         return {".html": self.to_html, ".svg": self.to_svg, ".json": self.to_json}[ending]().encode()

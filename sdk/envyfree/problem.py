@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
-from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, TypedDict
 
 from envyfree.agents import Agent
 from envyfree.axis import Axis
+from envyfree.errors import InvalidInputError
 from envyfree.events import Event
 from envyfree.transcript import Transcript
 from envyfree.wire.numbers import Number
@@ -50,6 +51,16 @@ class DivideOptions(CallOptions, total=False):
     on_event: Callable[[Event], object] | None
 
 
+class Costs(NamedTuple):
+    """A table's figures as a burden, under which an empty cell or a "maybe" means something else."""
+
+    worths: Mapping[str, Agent]
+    """The agents whom these replace."""
+    agents: Mapping[str, Agent]
+    warnings: tuple[str, ...]
+    refusal: InvalidInputError | None
+
+
 @dataclass(frozen=True, eq=False)
 class Problem(Mapping[str, Agent]):
     """Agents as `load` reads them from a file, with what the file says besides. Arguments of `divide` prevail."""
@@ -65,6 +76,8 @@ class Problem(Mapping[str, Agent]):
     """What its owner should know if the table is divided as a burden."""
     path: str | None = None
     """The file that it was read from, which no output may overwrite."""
+    as_costs: Costs | None = None
+    """If the table reads otherwise as a burden. `divide` and `verify` then take that reading by themselves."""
 
     def __getitem__(self, name: str) -> Agent:
         return self.agents[name]

@@ -16,7 +16,7 @@ import envyfree
 from envyfree_app import limits
 from envyfree_app.limits import Refusal
 from envyfree_app.subjects.subject import Subject, Values
-from envyfree_app.subjects.table import read_table
+from envyfree_app.subjects.table import read_options, read_table
 
 Form: TypeAlias = Mapping[str, str]
 _Value = TypeVar("_Value")
@@ -47,9 +47,10 @@ def read_form(form: Form, table: bytes) -> Plan:
     if kind == "table":
         if not table:
             raise Refusal("Choose the table's file.")
-        subject, answers = read_table(
-            table, {key: form.get(f"table_{key}", "") for key in ("timezone", "rows", "words", "date_order")}
-        )
+        hints = {key: form.get(f"table_{key}", "") for key in ("timezone", "rows", "words", "date_order")}
+        hints["words"] = hints["words"].strip().removeprefix("'").removesuffix("'")  # As a message quotes them.
+        options = read_options(form.get("table_options", ""))
+        subject, answers = read_table(table, {**hints, **options, "burden": form.get("nature") == "burden"})
         names, people = [_text(name, "A name") for name in answers], dict(answers)
     elif kind in _READERS:
         subject, names = _READERS[kind](form), [_text(line, "A name") for line in _lines(form.get("people", ""))]

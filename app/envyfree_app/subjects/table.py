@@ -1,7 +1,9 @@
 """A stranger's table, read in a process of its own, with limits on its memory and time."""
 
 import json
+import re
 import resource
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -27,9 +29,11 @@ _FIELDS = {
     "--words": "the meanings",
     "--date-order": "the order of dates",
 }
+_OPTIONS = ("empty", "ignore", "keep", "totals", "decimal", "end-dates", "sheet", "encoding")
+_OPTION = re.compile(f"--(?:{'|'.join(_OPTIONS)})")
 
 
-def read_table(data: bytes, hints: Mapping[str, str]) -> tuple[Subject, dict[str, Values]]:
+def read_table(data: bytes, hints: Mapping[str, object]) -> tuple[Subject, dict[str, Values]]:
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "table")).write_bytes(data)
         job = json.dumps([str(path), {key: value for key, value in hints.items() if value}]).encode()
@@ -48,7 +52,20 @@ def read_table(data: bytes, hints: Mapping[str, str]) -> tuple[Subject, dict[str
 def _in_the_forms_words(message: str) -> str:
     for flag, field in _FIELDS.items():
         message = message.replace(flag, field)
-    return message
+    return message + " (such options go in the field “Further options”)" * bool(_OPTION.search(message))
+
+
+def read_options(text: str) -> dict[str, object]:
+    """The flags that a message advises, as the organiser has pasted them."""
+    try:
+        words = [part for word in shlex.split(text) for part in (word.split("=", 1) if word[:2] == "--" else [word])]
+    except ValueError:
+        raise Refusal("A quotation mark is left open in the further options.") from None
+    if len(words) % 2 or not all(map(_OPTION.fullmatch, words[::2])):
+        raise Refusal(f"Each further option is one of --{', --'.join(_OPTIONS)}, with its value after it.")
+    given = [(flag[2:].replace("-", "_"), value) for flag, value in zip(words[::2], words[1::2], strict=True)]
+    lists = {name: [value for key, value in given if key == name] for name in ("ignore", "keep")}
+    return {**dict(given), **lists}
 
 
 def _convert(path: str, hints: dict[str, Any]) -> dict[str, object]:
@@ -72,7 +89,7 @@ def _convert(path: str, hints: dict[str, Any]) -> dict[str, object]:
         return None if figure is None else str(Fraction(figure) * (end - start) / (grid[at + 1] - grid[at]))
 
     weights: Any = problem.options.get("weights") or {}
-    notes = [problem.reading, *(_in_the_forms_words(str(one.message)) for one in caught), problem.burden_warning]
+    notes = [problem.reading, *(_in_the_forms_words(str(one.message)) for one in caught)]
     subject = Subject(
         problem.axis,
         cells,

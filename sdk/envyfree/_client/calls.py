@@ -12,11 +12,10 @@ import grpc
 from envyfree._client.answering import answer_batch
 from envyfree._client.surprises import warn_of_surprises
 from envyfree._client.tracing import current_trace
-from envyfree._files.choosing import for_snap
+from envyfree._files.choosing import as_costs, for_snap, warn_of_costs
 from envyfree._files.loading import as_agents
 from envyfree._messages import requests, responses
 from envyfree._messages.terms import Terms
-from envyfree._storage.decoding import warn
 from envyfree.axis import NUMBERS
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError, InternalError, VerificationError
@@ -45,11 +44,14 @@ class ClientCall(Generic[_Options]):
     def __init__(
         self, agents: Agents | FilePath | Labelled, options: _Options, token: str | None, timeout: float
     ) -> None:
-        self.agents = as_agents(agents)
+        self.agents = as_agents(agents, bool(options.get("burden")))
         given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
         if unknown := given.keys() - DivideOptions.__optional_keys__:
             raise invalid(min(unknown), None, "is not an option")
         self.options = cast(_Options, {**self.agents.options, **given} if isinstance(self.agents, Problem) else given)
+        if isinstance(self.agents, Problem) and self.options.get("burden"):
+            warn_of_costs(self.agents)
+            self.agents = as_costs(self.agents)
         self.request_id = given.get("request_id") or os.urandom(16).hex()
         if not is_request_id(self.request_id):
             raise invalid("request_id", None, "must be at most 128 characters of printable ASCII")
@@ -100,10 +102,8 @@ class DivideCall(ClientCall[DivideOptions]):
     def __init__(
         self, agents: Agents | FilePath | Labelled, options: DivideOptions, token: str | None, timeout: float
     ) -> None:
-        agents, snap = for_snap(as_agents(agents), options.get("snap"))
+        agents, snap = for_snap(as_agents(agents, options.get("burden")), options.get("snap"))
         super().__init__(agents, {**options, "snap": snap}, token, timeout)
-        if isinstance(self.agents, Problem) and self.agents.burden_warning and self.options.get("burden"):
-            warn(self.agents.burden_warning)
         self._axis = axis = self.agents.axis if isinstance(self.agents, Problem) else NUMBERS
         self.request = requests.divide_request(self.agents, self.options, axis)
         self._private = [one.name for one in self.request.agents if one.interactive or one.HasField("remote")]

@@ -25,7 +25,7 @@ def is_series(value: object) -> bool:
     return hasattr(value, "iloc") and not is_frame(value)
 
 
-def read_frame(frame: Any) -> Problem:
+def read_frame(frame: Any, burden: bool) -> Problem:
     """A column for each agent. It is read as a table is, and its first row counts as row 2."""
     if frame.empty:
         raise invalid("agents", None, "is an empty frame")
@@ -56,10 +56,10 @@ def read_frame(frame: Any) -> Problem:
     hints = Hints(
         rows="segments", timezone=zone, date_order="ymd" if keys and not isinstance(keys[0][0], str) else None
     )
-    return read_table(Table([*(Cell(title, 1, 0) for title in titles), *header], rows, ",", hints, Answers()))
+    return read_table(Table([*(Cell(title, 1, 0) for title in titles), *header], rows, ",", hints, Answers()), burden)
 
 
-def aligned(agents: Agents) -> Agents:
+def aligned(agents: Agents, burden: bool) -> Agents:
     """Series are matched by label. A label that an agent lacks is an empty cell."""
     series: dict[str, Any] = {
         name: agent for name, agent in agents.items() if type(agent) is not list and is_series(agent)
@@ -75,7 +75,10 @@ def aligned(agents: Agents) -> Agents:
         series = {name: one.reindex(first) for name, one in series.items()}
     columns = {name: _values(_in_order(one)) for name, one in series.items()}
     if empty := sum(column.count(None) for column in columns.values()):
-        warn(f"{count(empty, 'missing value')} of a Series counted as zero")
+        for name in (name for name, column in columns.items() if burden and set(column) == {None}):
+            raise invalid("values", name, "are all missing, and a burden cannot be shared fairly without her answer")
+        given = ", so she will be given those parts; a list with None keeps her from them" * burden
+        warn(f"{count(empty, 'missing value')} of a Series counted as zero{given}")
     return {**agents, **{name: [0 if value is None else value for value in column] for name, column in columns.items()}}
 
 

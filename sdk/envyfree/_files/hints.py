@@ -1,9 +1,11 @@
 """What settles the things that a table leaves open. Each hint is a keyword of `load` and a flag."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from envyfree.wire.numbers import Number
+from envyfree.wire.text import shorten
 
 CHOICES = {
     "rows": ("segments", "agents", "entries"),
@@ -11,6 +13,7 @@ CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "end_dates": ("exclusive", "inclusive"),
     "totals": ("drop", "keep"),
+    "empty": ("cannot", "usual", "0"),
 }
 
 
@@ -24,6 +27,20 @@ class Hints(NamedTuple):
     words: Mapping[str, Number | None] | str | None = None
     ignore: Sequence[str] = ()
     keep: Sequence[str] = ()
+    empty: str | None = None
 
     def keeps(self, title: str) -> bool:
-        return title.casefold() in map(str.casefold, self.keep)
+        return any(names(name, title) for name in self.keep)
+
+
+def names(name: str, title: str) -> bool:
+    """Messages shorten a long title and put it on one line, and what they show must work in a flag."""
+    name, title = (" ".join(text.casefold().split()) for text in (name, title))
+    return name == title or (len(name) > 1 and name.endswith("…") and title.startswith(name[:-1]))
+
+
+def flag(option: str, text: str, whole: bool = False) -> str:
+    """The flag as it can be pasted into a shell. A title may be shortened, unless it must stay `whole`."""
+    line = " ".join(text.split())
+    value = shlex.quote(line if whole else shorten(line))
+    return f"--{option}{'=' if text.startswith('-') else ' '}{value}"

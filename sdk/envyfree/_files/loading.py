@@ -14,11 +14,13 @@ from envyfree._files.hints import CHOICES, Hints
 from envyfree._files.request_json import read_request
 from envyfree._files.sheets.delimited import from_text
 from envyfree._files.sheets.workbook import from_workbook, is_workbook
-from envyfree._files.tables.layout import find_table
+from envyfree._files.tables.layout import find_table, question_above
 from envyfree._files.tables.reading import read_table
 from envyfree._files.tables.table import Table
+from envyfree._files.tables.unanswered import GRID
 from envyfree._storage.decoding import decode, read_bytes
-from envyfree.problem import Agents, Labelled, Problem
+from envyfree.errors import InvalidInputError
+from envyfree.problem import Agents, DivideOptions, Labelled, Problem
 from envyfree.security import FilePath
 from envyfree.wire.numbers import Number, invalid
 
@@ -37,27 +39,40 @@ def load(
     words: Mapping[str, Number | None] | str | None = None,
     ignore: Sequence[str] = (),
     keep: Sequence[str] = (),
+    empty: Literal["cannot", "usual", "0", 0] | None = None,
+    burden: bool | None = None,
 ) -> Problem:
     """Read agents from a JSON, CSV, TSV, xlsx, xls or ods file. docs/files.md describes the forms.
 
     The keywords settle what a file leaves open; each has the name of the flag that an error or warning mentions.
+    With `burden`, the figures are costs. You may as well say that to `divide`.
     """
-    for name, choice in zip(CHOICES, (rows, decimal, date_order, end_dates, totals), strict=True):
-        if choice is not None and choice not in CHOICES[name]:
-            raise invalid(name, None, f"must be one of {', '.join(CHOICES[name])}")
+    ignore, keep = ([names] if isinstance(names, str) else names or () for names in (ignore, keep))
+    blank = None if empty is None else str(empty)
+    hints = Hints(rows, decimal, date_order, end_dates, totals, timezone, words, ignore, keep, blank)
+    for name, choices in CHOICES.items():
+        if getattr(hints, name) not in (None, *choices):
+            raise invalid(name, None, f"must be one of {', '.join(choices)}")
     data = read_bytes(path)
     text = None if is_workbook(data) else decode(data, encoding)
     if text is not None and (Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{")):
-        return replace(read_request(text), path=os.path.abspath(path))
+        problem = read_request(text)
+    elif text is not None and text.lstrip()[:15].upper() == "BEGIN:VCALENDAR":
+        raise InvalidInputError(f"line 1: the file is a calendar, which does not say what is to be divided; {GRID}")
+    else:
+        with _collector_paused():
+            grid, answers = from_workbook(data, sheet) if text is None else from_text(text), Answers(words)
+            header, *body = find_table(grid.rows, answers)
+            table = Table(header, body, grid.delimiter, hints, answers, question=question_above(grid.rows, header))
+            problem = read_table(table, bool(burden))
 
-    ignore, keep = ([names] if isinstance(names, str) else names or () for names in (ignore, keep))
-    hints, answers = Hints(rows, decimal, date_order, end_dates, totals, timezone, words, ignore, keep), Answers(words)
-    with _collector_paused():
-        grid = from_workbook(data, sheet) if text is None else from_text(text)
-        header, *body = find_table(grid.rows, answers)
-        problem = read_table(Table(header, body, grid.delimiter, hints, answers))
-    as_cells = problem.as_cells and replace(problem.as_cells, path=os.path.abspath(path))
-    return replace(problem, as_cells=as_cells, path=os.path.abspath(path))
+    def stamped(one: Problem) -> Problem:
+        options = one.options | DivideOptions(burden=True) if burden else one.options
+        return replace(
+            one, options=options, as_cells=one.as_cells and stamped(one.as_cells), path=os.path.abspath(path)
+        )
+
+    return stamped(problem)
 
 
 @contextmanager
@@ -72,13 +87,13 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def as_agents(agents: Agents | FilePath | Labelled) -> Agents:
+def as_agents(agents: Agents | FilePath | Labelled, burden: bool | None = None) -> Agents:
     """Whatever a caller may pass for the agents."""
     if isinstance(agents, str | os.PathLike):
-        return load(agents)
+        return load(agents, burden=burden)
     if isinstance(agents, Mapping):
-        return agents if isinstance(agents, Problem) else aligned(agents)
+        return agents if isinstance(agents, Problem) else aligned(agents, bool(burden))
     if not is_frame(agents):
         raise invalid("agents", None, f"must map names to agents, not be {type(agents).__name__}")
     with _collector_paused():
-        return read_frame(agents)
+        return read_frame(agents, bool(burden))

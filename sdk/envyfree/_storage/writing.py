@@ -1,7 +1,7 @@
 """Files that are written whole or not at all."""
 
+import secrets
 import shutil
-import tempfile
 from pathlib import Path
 
 from envyfree.security import FilePath
@@ -14,14 +14,18 @@ def write_whole(path: FilePath, data: bytes, private: bool = False) -> None:
         target.write_bytes(data)
         return
     target = target.resolve()
+    # Beside the target, and in no folder of its own: on Windows it would keep that folder's owner-only rights.
+    draft = target.with_name(f".envyfree-{secrets.token_hex(8)}")
+    replaces = target.exists()
     try:
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".envyfree-") as folder:
-            draft = Path(folder, target.name)
-            draft.touch(mode=0o600 if private else 0o666)
+        draft.touch(mode=0o600 if private or replaces else 0o666, exist_ok=False)
+        try:
             draft.write_bytes(data)
-            if target.exists() and not private:
+            if replaces and not private:
                 shutil.copymode(target, draft)
             draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
     except OSError as error:
         raise type(error)(error.errno, error.strerror, str(path)) from error  # Not the draft's name.
 

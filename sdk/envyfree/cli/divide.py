@@ -13,9 +13,10 @@ from envyfree._extras import extra
 from envyfree._report.files.calendar import require_dates
 from envyfree._report.files.endings import check_ending
 from envyfree._report.words.wording import METHODS
+from envyfree._storage.decoding import warn
 from envyfree._storage.writing import same_file
 from envyfree.cli import flags as shared
-from envyfree.wire.text import some_of
+from envyfree.wire.text import quote, some_of
 
 _OPTIONS = ("method", "schedule", "snap", "tolerance", "max_queries", "timeout", "query_timeout", "allow_partial")
 
@@ -57,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write .ics, .xlsx, .csv, .html, .svg or .json; may be repeated",
     )
     output.add_argument("--agent", metavar="NAME", help="write only this agent's share to --output")
+    output.add_argument("--title", metavar="TEXT", help="the rota's name in a calendar (default: the file's name)")
     output.add_argument("--full", action="store_true", help="print every interval and comparison, however long")
 
     server = shared.add_server(parser)
@@ -101,7 +103,9 @@ def run(flags: argparse.Namespace) -> int:
     if flags.report:
         division.save_report(flags.report)
     for path in flags.output:
-        division.save(path, agent=flags.agent)
+        division.save(path, agent=flags.agent, title=flags.title or Path(flags.file).stem)
+    if flags.agent is not None and not division.shares[flags.agent]:
+        warn(f"{quote(flags.agent)} has no share, so there is nothing in what was written for her")
     if problem.reading:
         print(problem.reading, file=sys.stderr if flags.json else sys.stdout)
     if flags.json:

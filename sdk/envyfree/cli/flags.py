@@ -16,7 +16,15 @@ _FILE_HELP = {
     "date_order": "the order of day, month and year",
     "end_dates": "whether an end date's own day belongs to the segment",
     "totals": "what to do with a row or column that looks like a total",
+    "empty": "what an empty cell means: she cannot, the others' mean, or zero",
 }
+
+
+class _Joined(argparse.Action):
+    """Each message advises on one word, and following a second must not undo the first."""
+
+    def __call__(self, parser: object, flags: argparse.Namespace, value: object, name: object = None) -> None:
+        setattr(flags, self.dest, ",".join(filter(None, [getattr(flags, self.dest), str(value)])))
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +35,9 @@ def add_file(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--encoding", help="such as cp1250")
     group.add_argument("--sheet", help="the sheet of a workbook")
     group.add_argument("--timezone", metavar="ZONE", help="of the table's dates and times, such as Europe/Berlin")
-    group.add_argument("--words", metavar="LIST", help="what answers mean: yes=1,maybe=0.5,no=cannot")
+    group.add_argument(
+        "--words", metavar="LIST", action=_Joined, help="what answers mean: yes=1,maybe=0.5,no=cannot; may be repeated"
+    )
     group.add_argument(
         "--ignore", metavar="TITLE", action="append", help="leave out this column or row; may be repeated"
     )
@@ -40,9 +50,9 @@ def add_weights(parser: argparse.ArgumentParser) -> None:
 
 
 def read_problem(flags: argparse.Namespace) -> envyfree.Problem:
-    hints = (*CHOICES, "encoding", "sheet", "timezone", "words", "ignore", "keep")
+    hints = (*CHOICES, "encoding", "sheet", "timezone", "words", "ignore", "keep", "burden")
     problem = envyfree.load(flags.file, **{name: getattr(flags, name) for name in hints if hasattr(flags, name)})
-    stated = envyfree.DivideOptions(burden=True) if getattr(flags, "burden", None) else envyfree.DivideOptions()
+    stated = envyfree.DivideOptions()
     if getattr(flags, "weights", None):
         entries = [entry.rpartition("=") for entry in flags.weights.split(",")]
         named = {name.strip(): weight for name, _, weight in entries}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from envyfree import Division, InvalidInputError
-from envyfree._files.choosing import for_result, for_snap
+from envyfree._files.choosing import for_burden, for_result, for_snap
 from envyfree._report.words.amounts import length, percent
 from envyfree._report.words.wording import verdict
 from envyfree._storage.proto_json import read_text
@@ -39,6 +39,7 @@ def run(flags: argparse.Namespace) -> int:
     problem = shared.read_problem(flags)
     division = Division.from_json(read_text(flags.result))
     agents, snap = for_snap(for_result(problem, division.axis.kind), flags.snap)
+    agents = for_burden(agents, division.certificate.burden)
     findings = verifier.verify(division, agents, Given(tolerance=flags.tolerance, snap=snap), flags.strict)
     for line in _caveats(division, findings):
         print(printable(line))

@@ -1,6 +1,8 @@
 import csv
+import io
 import re
-from datetime import UTC, datetime
+from datetime import date
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -24,7 +26,7 @@ def weekend(client, tmp_path):
 def test_another_parser_reads_the_calendar_across_a_clock_change(weekend, tmp_path):
     weekend.save(tmp_path / "all.ics")
     events = vobject.readOne((tmp_path / "all.ics").read_text()).vevent_list
-    moments = [datetime(2027, 3, day, hour, tzinfo=UTC) for day, hour in ((26, 23), (27, 23), (28, 22))]
+    moments = [date(2027, 3, day) for day in (27, 28, 29)]
     assert [(one.dtstart.value, one.dtend.value) for one in events] == [tuple(moments[:2]), tuple(moments[1:])]
     assert [one.summary.value[:8] for one in events] == [r"Bo;\nEND", NAMES[0][:8]]
     (own,) = vobject.readOne(weekend.to_ics(NAMES[0]).decode()).vevent_list
@@ -66,6 +68,18 @@ def test_a_failed_write_leaves_the_old_file_whole(weekend, tmp_path, monkeypatch
         weekend.save(tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text() == "old"
     assert {path.name for path in tmp_path.iterdir()} == {"in.csv", "out.csv"}
+
+
+def test_a_draft_lies_beside_its_target_so_that_it_gets_that_folders_rights(weekend, tmp_path, monkeypatch):
+    drafts, rename = [], Path.replace
+    monkeypatch.setattr(Path, "replace", lambda draft, target: drafts.append(draft.parent) or rename(draft, target))
+    weekend.save(tmp_path / "out.csv")
+    assert drafts == [tmp_path]
+
+
+def test_a_name_that_looks_like_rich_text_stays_text_in_a_workbook(client):
+    book = openpyxl.load_workbook(io.BytesIO(client.divide({"<r>R&D</r>": [1]}).to_xlsx()))
+    assert book["Schedule"]["A2"].value == "<r>R&D</r>"
 
 
 def test_the_csv_in_full(client):

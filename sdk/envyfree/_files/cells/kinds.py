@@ -1,14 +1,12 @@
 """What cells hold, whatever their titles say."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from enum import Enum, auto
 from functools import lru_cache
 
 from envyfree._files.cells.calendar_names import ENGLISH_DAYS, ENGLISH_MONTHS, are_months, weekday_numbers
 from envyfree._files.cells.times import NUMERIC_DATE, clock
-from envyfree._files.cells.words import NOTHING, Answers
 from envyfree._files.sheets.grid import Cell
 
 
@@ -27,7 +25,7 @@ class Kind(Enum):
 
 POINTS = (Kind.CLOCK, Kind.DATE, Kind.MOMENT, Kind.WEEK_TIME)
 TIMES = (*POINTS, Kind.WEEKDAY, Kind.RANGE)
-_SAMPLE = 200
+SAMPLE = 200
 _CONTACT = re.compile(r"[^@\s]+@[^@\s]+\.\w+|https?://\S+|\+\d[\d ()/-]{7,}")
 _DASH = re.compile(r"\s*[-–—]\s*|\s+(?:to|until|bis|à|au|a|tot|till|até)\s+", re.IGNORECASE)
 _HALF_DAY = re.compile(r"[ap]\.?\s?m\.?$", re.IGNORECASE)
@@ -37,14 +35,6 @@ _PERIOD = re.compile(
     r"|morning|afternoon|evening|night|noon|early|late|day|am|pm|weekend|weekdays?",
     re.IGNORECASE,
 )
-
-
-def column_kind(cells: Sequence[Cell], answers: Answers) -> Kind:
-    """The commonest kind in a sample. One stray cell is for its reader to name."""
-    filled = [cell for cell in cells if cell.text not in NOTHING]
-    sample = filled[:: 1 + len(filled) // _SAMPLE]
-    kinds = Counter(Kind.FIGURE if answers.is_figure(cell) else text_kind(cell.text) for cell in sample)
-    return max(kinds, key=lambda kind: (kinds[kind], kind is Kind.FIGURE), default=Kind.EMPTY)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -73,13 +63,24 @@ def split_range(text: str) -> tuple[str, str] | None:
 
 def look_like_cake(cells: Sequence[Cell], foreign: bool) -> bool:
     """Whether these labels name times or periods, as people's names do not."""
-    texts = list(dict.fromkeys(cell.text for cell in cells if cell.text))[:_SAMPLE]
+    texts = list(dict.fromkeys(cell.text for cell in cells if cell.text))[:SAMPLE]
     if not texts:
         return False
-    if sum(text_kind(text) in TIMES or _names_a_period(text) for text in texts) > len(texts) * 2 / 3:
+    if sum(map(names_a_time, texts)) > len(texts) * 2 / 3:
         return True
-    firsts = {text.split()[0] for text in texts}
-    return (len(firsts) > 1 and bool(weekday_numbers(firsts, foreign))) or are_months(firsts, foreign)
+    return bool(calendar_words([text.split()[0] for text in texts], foreign))
+
+
+def calendar_words(words: Sequence[str], foreign: bool) -> set[str]:
+    """These words, if they are weekdays or months. Such are known only together, so a stray at one end is let pass."""
+    for some in map(set, [words, *([words[1:], words[:-1]] if len(set(words)) > 3 else [])]):
+        if (len(some) > 1 and weekday_numbers(some, foreign)) or are_months(some, foreign):
+            return some
+    return set()
+
+
+def names_a_time(text: str) -> bool:
+    return text_kind(text) in TIMES or _names_a_period(text)
 
 
 def _names_a_period(text: str) -> bool:

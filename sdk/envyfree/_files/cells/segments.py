@@ -1,5 +1,6 @@
 """Starts and ends as positions: numbers, clock times, times in a week, or dates."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
@@ -21,6 +22,7 @@ Segment: TypeAlias = tuple[Fraction, Fraction]
 Ends: TypeAlias = tuple[Cell, Cell]
 
 _DAY_NUMBERS = range(43_831, 54_789)  # How spreadsheets store the years 2020 to 2049.
+_LOST_FORMAT = "look like day numbers, but were read as plain ones; if they are dates, format them so and save again"
 
 
 def read_segments(
@@ -34,8 +36,7 @@ def read_segments(
     if is_number(cells[0]):
         segments, axis = [(read_number(start, mark), read_number(end, mark)) for start, end in ends], Axis()
         if all(int(position) in _DAY_NUMBERS for segment in segments for position in segment):
-            advice = "if they are dates, format them as such and save again"
-            warn(f"{cells[0].place}: the starts and ends look like day numbers, but were read as plain ones; {advice}")
+            warn(f"{cells[0].place}: the starts and ends {_LOST_FORMAT}")
     elif clock(cells[0].text) is not None:
         segments, axis = _around_the_clock([(read_clock(start), read_clock(end)) for start, end in ends]), Axis("clock")
     elif text_kind(cells[0].text) is Kind.WEEK_TIME:
@@ -44,6 +45,12 @@ def read_segments(
         return _dated(ends, hints.date_order or find_date_order(cells), hints, groups or [None] * len(ends))
     _check_order(segments, ends)
     return segments, axis
+
+
+def warn_of_day_numbers(labels: Sequence[Cell]) -> None:
+    numbers = (re.match(r"(\d{5})(?:[.,]\d+)?(?: |$)", cell.text) for cell in labels)
+    if all(number and int(number[1]) in _DAY_NUMBERS for number in numbers):
+        warn(f"{labels[0].place}: the labels {_LOST_FORMAT}")
 
 
 def on_axis(

@@ -3,24 +3,38 @@
 import re
 from collections.abc import Mapping
 from fractions import Fraction
+from typing import Literal, TypeAlias
 
 from envyfree._files.cells.figures import is_number, read_number
+from envyfree._files.cells.lists import listed_times
+from envyfree._files.hints import flag
 from envyfree._files.sheets.grid import Cell
+from envyfree.errors import InvalidInputError
 from envyfree.wire.numbers import Number, invalid, to_fraction, to_text
 from envyfree.wire.profiles import CANNOT
-from envyfree.wire.text import quote
+from envyfree.wire.text import quote, shorten
 
 NOTHING = ("", "-", "–", "—")
-_MEANINGS = {
-    Fraction(1): "yes,y,ok,okay,true,available,ja,oui,sí,si,sì,sim,tak,да,✔,✓,✅,☑,👍,√",
-    Fraction(1, 2): "maybe,(ok),(yes),(✓),(✔),if need be,ifneedbe,if needed,perhaps,tentative,?,vielleicht,peut-être,"
-    "si nécessaire,quizás,tal vez,talvez,forse,misschien,kanske,może",
-    Fraction(0): "false,☐",
-    None: "no,n,cannot,can't,can’t,cant,away,off,absent,unavailable,not available,busy,holiday,vacation,leave,on leave,"
-    "sick,ooo,pto,nein,non,não,nee,nej,nie,нет,urlaub,abwesend,congé,❌,✗,✘,✖,⛔,🚫,👎",
-}
-_KNOWN = {word: meaning for meaning, words in _MEANINGS.items() for word in words.split(",")}
+# What these mean turns on whether the figures are worths or costs. They are told from other figures by identity.
+EMPTY, UNLISTED, UNTICKED, MAYBE = Fraction(0), Fraction(0), Fraction(0), Fraction(1, 2)
+_MEANINGS = [
+    (Fraction(1), "yes,y,ok,okay,true,available,ja,oui,sí,si,sì,sim,tak,да,✔,✓,✅,☑,👍,√"),
+    (
+        MAYBE,
+        "maybe,(ok),(yes),(✓),(✔),if need be,ifneedbe,if needed,perhaps,tentative,?,vielleicht,peut-être,"
+        "si nécessaire,quizás,tal vez,talvez,forse,misschien,kanske,może",
+    ),
+    (UNTICKED, "false,☐"),
+    (
+        None,
+        "no,n,cannot,can't,can’t,cant,away,off,absent,unavailable,not available,busy,holiday,vacation,leave,on leave,"
+        "sick,ooo,pto,nein,non,não,nee,nej,nie,нет,urlaub,abwesend,congé,❌,✗,✘,✖,⛔,🚫,👎",
+    ),
+]
+_KNOWN = {word: meaning for meaning, words in _MEANINGS for word in words.split(",")}
 _CROSSES = ("x", "×")
+
+Sense: TypeAlias = Literal["yes", "maybe", "no", "figure", "other"]
 
 
 class Answers:
@@ -32,6 +46,10 @@ class Answers:
         self.mark = "point"
         self.in_words: set[str] = set()
         """The words that were read by a meaning that the user did not give."""
+        self.said: dict[str, Cell] = {}
+        """Each word that was read, with its first cell."""
+        self.empty: list[Cell] = []
+        self.has_figures = self.has_zeros = False
 
     def is_figure(self, cell: Cell) -> bool:
         return cell.uncomputed or is_number(cell) or (word := _plain(cell.text)) in self._words or word in _CROSSES
@@ -46,36 +64,63 @@ class Answers:
             self._words = dict.fromkeys(_CROSSES) | self._words
 
     def read(self, cell: Cell) -> Fraction | None:
-        if cell.text in NOTHING:
-            return Fraction(0)
-        if (word := _plain(cell.text)) in self._words:
-            self.in_words |= {word} - self._own.keys()
+        if (word := _plain(cell.text)) in self._words and cell.text:
+            if word not in self.said:
+                self.said[word] = cell
+                self.in_words |= {word} - self._own.keys()
             return self._words[word]
+        if cell.text in NOTHING:
+            self.empty.append(cell)
+            return EMPTY
         if word in _CROSSES:
-            raise cell.bad("may be a tick or a cross; use --words x=1 or --words x=cannot")
+            raise cell.bad(f"may be a tick or a cross; use --words {word}=1 or --words {word}=cannot")
         if not is_number(cell):
-            raise cell.bad("is not a number, or a word that we know; --words gives it a meaning, such as WORD=1")
+            raise not_understood(cell)
         if (figure := read_number(cell, self.mark)) < 0:
             raise cell.bad("is negative")
+        self.has_figures, self.has_zeros = True, self.has_zeros or not figure
         return figure
 
-    @property
-    def burden_warning(self) -> str:
-        if not any(self._words[word] for word in self.in_words):
-            return ""
-        return "as costs, yes is 1 and maybe 1/2, so a maybe is the lighter; say otherwise with --words yes=1,maybe=2"
+    def sense(self, cell: Cell) -> Sense:
+        """What kind of answer a filled cell is. A figure that the user gave to a word of her own does not tell."""
+        if (word := _plain(cell.text)) not in self._words:
+            return "figure" if is_number(cell) else "other"
+        if self._words[word] is None or self._words[word] is UNTICKED:
+            return "no"
+        if _KNOWN.get(word) is MAYBE:
+            return "maybe"
+        return "yes" if _KNOWN.get(word) or word in _CROSSES else "other"
+
+    def senses(self) -> set[Sense]:
+        """Of all that has been read."""
+        figures: set[Sense] = {"figure"} if self.has_figures else set()
+        return figures.union(map(self.sense, self.said.values()))
+
+    def unmatched(self) -> list[str]:
+        return [word for word in self._own if word not in self.said]
+
+
+def not_understood(cell: Cell) -> InvalidInputError:
+    if listed_times(cell.text):
+        return cell.bad(
+            "is a list of days or times, which does not say whether she can or cannot do them; "
+            "give each day a column of its own, with yes, no or a figure in it"
+        )
+    if "=" in cell.text or shorten(cell.text) != cell.text:
+        return cell.bad("is not a number, or a word that we know; put a figure in its place")
+    ways = " or ".join(flag("words", f"{cell.text}={meaning}", whole=True) for meaning in ("1", CANNOT))
+    return cell.bad(f"is not a number, or a word that we know; give it a meaning, as with {ways}")
 
 
 def _plain(text: str) -> str:
-    return text.casefold().replace("\ufe0f", "").removesuffix(".")
+    return " ".join(text.casefold().replace("\ufe0f", "").split()).removesuffix(".")
 
 
 def _parse(words: Mapping[str, Number | None] | str) -> dict[str, Fraction | None]:
     if isinstance(words, str):
-        entries = [entry.rpartition("=") for entry in re.split(r",(?=[^=]*=)", words)]
-        if not all(word.strip() for word, _, _ in entries):
+        if not re.fullmatch(r"(?:\s*[^=\s][^=]*=[^=,]*(?:,|$))+", words):
             raise invalid("words", None, "must be like yes=1,maybe=0.5,no=cannot")
-        words = {word: meaning.strip() for word, _, meaning in entries}
+        words = {word: meaning.strip() for word, meaning in re.findall(r"([^=]+)=([^=,]*),?", words)}
     meanings: dict[str, Fraction | None] = {}
     for word, meaning in words.items():
         field = f"the meaning of the word {quote(word)}"

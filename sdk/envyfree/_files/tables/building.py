@@ -5,10 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TypeAlias
 
-from envyfree._files.cells.segments import Segment
-from envyfree._files.cells.words import NOTHING
+from envyfree._files.cells.segments import Segment, warn_of_day_numbers
 from envyfree._files.sheets.grid import Cell
 from envyfree._files.tables.labels import timed_labels
+from envyfree._files.tables.strays import warn_of_roles
 from envyfree._files.tables.table import Table
 from envyfree._storage.decoding import warn
 from envyfree.agents import Steps
@@ -29,6 +29,8 @@ def from_labels(table: Table, names: Sequence[str], labels: Sequence[Cell], figu
     for label in labels:
         if not label.text:
             raise label.error("a label is missing")
+    warn_of_day_numbers(labels)
+    warn_of_roles(labels)
     agents = {name: Steps(values) for name, values in zip(names, zip(*figures, strict=True), strict=True)}
     cells = Problem(agents, Axis("label", tuple(label.text for label in labels)))
     try:
@@ -55,6 +57,8 @@ def from_segments(
         start, end = segments[index]
         if start < points[-1]:
             advice = _ADVICE.get(axis.kind, "") if axis.utc_offset is None else ""
+            if segments[index] == segments[previous] and axis.kind == "date" and len(set(segments)) * 2 <= len(order):
+                advice += "; if these are roles of one shift, `assign` gives them to different people"
             raise starts[index].bad(f"overlaps the segment in {starts[previous].place}{advice}")
         if start > points[-1]:
             points.append(start)
@@ -66,9 +70,3 @@ def from_segments(
     breakpoints = tuple(points)
     agents = {name: Steps(values, breakpoints) for name, values in zip(names, zip(*rows, strict=True), strict=True)}
     return Problem(agents, axis, DivideOptions(cake=[tuple(span) for span in cake]))
-
-
-def warn_of_empty_cells(cells: Sequence[Cell]) -> None:
-    if empty := [cell for cell in cells if cell.text in NOTHING]:
-        how_many = "1 empty cell was" if len(empty) == 1 else f"{len(empty)} empty cells were"
-        warn(f"{how_many} read as zero, the first in {min(empty, key=lambda cell: cell[1:3]).place}")

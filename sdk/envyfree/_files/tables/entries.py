@@ -2,12 +2,18 @@
 
 from collections.abc import Sequence
 
-from envyfree._files.cells.kinds import TIMES, Kind, look_like_cake
+from envyfree._files.cells.figures import is_number
+from envyfree._files.cells.kinds import SAMPLE, TIMES, Kind, look_like_cake
+from envyfree._files.cells.lists import listed_times
+from envyfree._files.hints import flag
 from envyfree._files.tables import titles
+from envyfree._files.tables.asides import harmless, is_id, unplaced
 from envyfree._files.tables.keys import Spans
 from envyfree._files.tables.long import Long
+from envyfree._files.tables.strays import rule_in
 from envyfree._files.tables.table import Table
 from envyfree._files.tables.totals import is_named_total
+from envyfree._files.tables.unanswered import GRID
 from envyfree._storage.decoding import warn
 from envyfree.wire.text import quote
 
@@ -21,11 +27,14 @@ def find_long(table: Table, kinds: Sequence[Kind], spans: Spans | None) -> Long 
     figures = [at for at in free if kinds[at] is Kind.FIGURE]
     weight = next((at for at in figures if titles.WEIGHT.fullmatch(header[at]) and len(figures) > 1), None)
     named = [at for at in free if titles.AGENT.fullmatch(header[at])]
+    named = [at for at in named if not (at in figures and titles.GROUP.fullmatch(header[at]))]
     numbered = [
         at for at in figures if titles.LABEL.fullmatch(header[at]) and not titles.DURATION.fullmatch(header[at])
     ]
+    ids = [at for at in figures if is_id(header[at]) and not table.hints.keeps(header[at])]
     asides = [at for at in figures if any(one.fullmatch(header[at]) for one in (titles.DURATION, titles.ROW_NUMBER))]
-    values = [at for at in figures if at not in (weight, *named, *numbered, *asides)] or asides[-1:]
+    values = [at for at in figures if at not in (weight, *named, *numbered, *asides, *ids)]
+    values = values or [at for at in asides if at not in ids][-1:]
     if len(values) == 2 and spans:
         if not (titles.AT_START.search(header[values[0]]) and titles.AT_END.search(header[values[1]])):
             values.reverse()
@@ -63,15 +72,26 @@ def _with_agents(
     labels = [
         at for at in free if at != agent and at not in named and (kinds[at] in (Kind.TEXT, *TIMES) or at in numbered)
     ]
+    labels = [at for at in labels if not _is_about_the_entry(table.header[at].text)]
     if not (spans or labels):
+        return None
+    if not named and agent and _may_be_answers(table, agent, spans.columns if spans else labels):
         return None
     if len(candidates) > 1:
         others = "--ignore leaves a column out, and the title 'agent' marks the right one"
         warn(f"the agents were taken from {quote(table.header[agent].text)}, though another column has names; {others}")
     used = [agent, weight, *values, *(() if spans else labels)]
-    for at in free:
-        if at not in used:
-            table.leave_out(table.header[at], "notes")
+    _check_value_column(table, values[0])
+    for at in labels:
+        if any(listed_times(cell.text) for cell in table.filled(at)[:SAMPLE]) and not _is_shared(table, at):
+            raise unplaced(table, at, kinds[at])
+    for at in (at for at in free if at not in used and not (spans and at in spans.columns)):
+        title = table.header[at].text
+        is_known = any(one.fullmatch(title) for one in (titles.LABEL, titles.AGENT, titles.DURATION, titles.ROW_NUMBER))
+        is_idle = is_known or at in candidates[1:] or kinds[at] in (Kind.EMPTY, Kind.WEEKDAY)
+        if not (what := harmless(table, at, kinds[at]) or "notes" * is_idle):
+            raise unplaced(table, at, kinds[at])
+        table.leave_out(table.header[at], what)
     if table.hints.totals != "keep":
         totals = [
             row
@@ -83,3 +103,34 @@ def _with_agents(
         dropped = set(map(id, totals))
         table.body = [row for row in table.body if id(row) not in dropped] or table.body
     return Long(agent, spans, labels, values, weight)
+
+
+def _may_be_answers(table: Table, at: int, keys: Sequence[int]) -> bool:
+    """Whether an untitled column of names may rather be one person's answers in words, beside another's figures."""
+    cells, parts = table.filled(at), {tuple(row[key].text for key in keys) for row in table.body}
+    is_wordy = any(cell.text.islower() or table.answers.is_figure(cell) for cell in cells)
+    return len(parts) == len(table.body) and not table.hints.rows and (is_wordy or len(cells) < len(table.body))
+
+
+def _is_about_the_entry(title: str) -> bool:
+    return bool(titles.TIMESTAMP.fullmatch(title) or titles.ADDRESS.fullmatch(title))
+
+
+def _is_shared(table: Table, at: int) -> bool:
+    """A label such as "Sat, Sun" is used by several people, unlike each one's own list of days."""
+    texts = [cell.text for cell in table.filled(at)]
+    return 2 * len(set(texts)) <= len(texts)
+
+
+def _check_value_column(table: Table, at: int) -> None:
+    """A list of leave has the shape of a long table too."""
+    title = table.header[at]
+    if table.hints.keeps(title.text):
+        return
+    way_on = f"{GRID}, or read it as the figures with {flag('keep', title.text)}"
+    if rule_in(title.text) or titles.HEAD_COUNT.fullmatch(title.text):
+        raise title.bad(f"looks like a rule, and not like what each entry is worth or costs; {way_on}")
+    is_length = titles.DURATION.fullmatch(title.text) or titles.ABSENCE.search(title.text)
+    if is_length and any(map(is_number, table.filled(at))):
+        table.refusal_as_costs = title.bad(f"seems to measure each entry, and not to say what it costs; {way_on}")
+    table.question = title if titles.ABSENCE.search(title.text) else table.question

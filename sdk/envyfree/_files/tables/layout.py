@@ -1,13 +1,12 @@
 """Find the table in a grid: its header, which may have several rows, and the lines that are not data."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import dropwhile, pairwise
 from typing import TypeAlias
 
 from envyfree._files.cells.figures import is_number
-from envyfree._files.cells.kinds import look_like_cake
+from envyfree._files.cells.kinds import look_like_cake, names_a_time
 from envyfree._files.cells.times import is_position
 from envyfree._files.cells.words import Answers
 from envyfree._files.sheets.grid import Cell
@@ -19,6 +18,7 @@ from envyfree.wire.text import quote
 Rows: TypeAlias = list[list[Cell]]
 
 _HEADER_SEARCH = 50
+_RULES = (titles.LEAST, titles.MOST, titles.TARGET, titles.BUDGET, titles.HEAD_COUNT)
 _RULE_MARKS = "-–—=_"
 
 
@@ -43,6 +43,9 @@ def find_table(grid: Rows, answers: Answers) -> Rows:
     for row in grid[:top]:
         if sum(map(is_number, row)) > 1:
             raise next(filter(is_number, row)).error("there are numbers above the header")
+        if any(map(is_number, row)) and any(rule.fullmatch(_first(row)) for rule in _RULES):
+            cause = "looks like a rule, and `divide` keeps none, as `assign` does; delete the row to go on without it"
+            raise next(cell for cell in row if cell.text).bad(cause)
     repeated = [_words(row) for row in grid[top : bottom + 1]]
     table = [
         _joined(grid[top : bottom + 1]),
@@ -52,7 +55,13 @@ def find_table(grid: Rows, answers: Answers) -> Rows:
     table = [[row[at] for at in used] for row in table]
     if len(table) < 2 or len(used) < 2:
         raise InvalidInputError("the file needs a header, at least one row under it, and at least two columns")
-    return [_without_question(table[0]), *table[1:]]
+    return table
+
+
+def question_above(grid: Rows, header: Sequence[Cell]) -> Cell | None:
+    """A heading, or the table's corner, that asks for absences."""
+    headings = [cell for row in grid[:_HEADER_SEARCH] if row[0].row < header[0].row for cell in row]
+    return next((cell for cell in (*headings, header[0]) if titles.PLAIN_ABSENCE.search(cell.text)), None)
 
 
 def _is_heading(row: Sequence[Cell], beside: Sequence[Cell], answers: Answers, above: bool) -> bool:
@@ -100,15 +109,6 @@ def _joined(rows: Rows) -> list[Cell]:
     return header
 
 
-def _without_question(header: list[Cell]) -> list[Cell]:
-    """A form titles a grid of answers as "When can you? [Mon]"."""
-    asked = [cell.text for cell in header if re.fullmatch(r".*\[.+\]", cell.text, re.DOTALL)]
-    question = asked[0].rpartition("[")[0] + "[" if len(asked) > 1 else None
-    if not question or not all(text.startswith(question) for text in asked) or position_columns(header):
-        return header
-    return [cell._replace(text=cell.text[len(question) : -1]) if cell.text in asked else cell for cell in header]
-
-
 def _first(row: Sequence[Cell]) -> str:
     return next(cell.text for cell in row if cell.text)
 
@@ -153,7 +153,7 @@ def _is_names(row: Sequence[Cell]) -> bool:
 def _without_footer(table: Rows) -> Rows:
     """The rows under the header, less any last lines of lone text that stand apart or read like a sentence."""
     end = len(table)
-    while end > 2 and _filled(table[end - 1]) == 1 and not any(map(is_position, table[end - 1])):
+    while end > 2 and _filled(table[end - 1]) == 1 and not _is_unanswered(table[end - 1], table[end - 2]):
         end -= 1
     spacing = min(after[0].row - before[0].row for before, after in pairwise(table)) if len(table) > 1 else 1
     for index in range(end, len(table)):
@@ -162,3 +162,12 @@ def _without_footer(table: Rows) -> Rows:
             warn(f"row {table[index][0].row} ({quote(text)}) and any below were taken for notes, and left out")
             return table[1:index]
     return table[1:]
+
+
+def _is_unanswered(row: Sequence[Cell], above: Sequence[Cell]) -> bool:
+    """Whether a lone text is a day or a name with nothing beside it, and so no note."""
+    words = _first(row).split()
+    is_label = len(words) < 7 and ": " not in _first(row) and row[0].row == above[0].row + 1
+    is_name = words[0].istitle() and words[-1].istitle() and sum(map(str.istitle, words)) * 2 >= len(words)
+    is_time = names_a_time(" ".join(words[:3])) and names_a_time(_first(above))
+    return any(map(is_position, row)) or (is_label and (is_time or (is_name and len(words) > 3)))

@@ -1,19 +1,24 @@
 """A table with a row for each entry: an agent, a part of the cake, and what it is worth to her.
 
-What an agent does not list is worth nothing to her. The cake is all that anyone lists.
+The cake is all that anyone lists. `blanks` settles what it means that an agent does not list a part.
 """
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
+from operator import itemgetter
 from typing import NamedTuple
 from unicodedata import normalize
 
 from envyfree._files.cells.figures import decimal_mark
 from envyfree._files.cells.segments import Segment, read_segments
+from envyfree._files.cells.words import NOTHING, UNLISTED
 from envyfree._files.sheets.grid import Cell
-from envyfree._files.tables.building import Figures, from_labels, warn_of_empty_cells
+from envyfree._files.tables.building import Figures, from_labels
 from envyfree._files.tables.keys import Spans, joined
+from envyfree._files.tables.strays import check_parts
 from envyfree._files.tables.table import Table
+from envyfree._files.tables.unanswered import GRID
 from envyfree._files.tables.wide import with_weights
 from envyfree._storage.decoding import warn
 from envyfree.agents import Agent, Slopes, Steps
@@ -49,7 +54,10 @@ def read_long(table: Table, long: Long) -> Problem:
     mark = table.hints.decimal or decimal_mark((row[at] for row in table.body for at in numeric), table.delimiter)
     table.answers.expect(flat := [cell for row in cells for cell in row], mark)
     figures = [list(map(table.answers.read, row)) for row in cells]
-    warn_of_empty_cells(flat)
+    if table.answers.senses() == {"no"} and not table.answers.empty:
+        raise flat[0].bad(f"and all the other entries are absences, which do not say what is to be divided; {GRID}")
+    answered = {owner for owner, row in zip(owners, cells, strict=True) if any(c.text not in NOTHING for c in row)}
+    table.silent = [cell for cell in table.column(long.agent) if cell.text and cell.text not in answered]
     if long.spans:
         problem = _from_spans(table, long.spans, owners, figures)
     else:
@@ -76,6 +84,7 @@ def _owners(cells: Sequence[Cell]) -> list[str]:
 
 
 def _from_labels(table: Table, labels: Sequence[Cell], owners: Sequence[str], figures: Figures) -> Problem:
+    check_parts(table, list({cell.text: cell for cell in reversed(labels)}.values())[::-1], across=False)
     names = {name: at for at, name in enumerate(dict.fromkeys(owners))}
     rows: dict[str, list[Fraction | None]] = {}
     first: dict[str, Cell] = {}
@@ -84,7 +93,7 @@ def _from_labels(table: Table, labels: Sequence[Cell], owners: Sequence[str], fi
         if (other := seen.setdefault((label.text, owner), label)) is not label:
             raise label.bad(f"is listed twice for {quote(owner)}, also in {other.place}")
         if first.setdefault(label.text, label) is label:
-            rows[label.text] = [_ZERO] * len(names)
+            rows[label.text] = [UNLISTED] * len(names)
         rows[label.text][names[owner]] = figure
     return from_labels(table, list(names), list(first.values()), list(rows.values()))
 
@@ -106,25 +115,29 @@ def _from_spans(table: Table, spans: Spans, owners: Sequence[str], figures: Figu
             cake.append([start, end])
     if not cake:
         raise ends[0][0].error("the table has no segment with a length")
-    agents = {name: _profile(own, cake[0][0], cake[-1][1], len(figures[0]) == 2) for name, own in entries.items()}
+    agents = {name: _profile(own, cake, len(figures[0]) == 2) for name, own in entries.items()}
     return Problem(agents, axis, DivideOptions(cake=[tuple(span) for span in cake]))
 
 
-def _profile(entries: Sequence[_Entry], first: Fraction, last: Fraction, sloped: bool) -> Agent:
-    points, rows = [first], Figures()
+def _profile(entries: Sequence[_Entry], cake: Sequence[Sequence[Fraction]], sloped: bool) -> Agent:
+    points, rows = [cake[0][0]], Figures()
+
+    def skip_to(position: Fraction) -> None:
+        """Over what she does not list, and over the gaps of the cake, which nobody lists."""
+        if (start := points[-1]) < position:
+            is_cake = cake[bisect_right(cake, start, key=itemgetter(1))][0] < position
+            points.append(position)
+            rows.append([UNLISTED if is_cake else _ZERO] * 2)
+
     for (start, end), figures, cell in entries:
         if sloped and None in figures:
             raise cell.error("a slope takes numbers only; it cannot keep an agent out")
-        if start > points[-1]:
-            points.append(start)
-            rows.append([_ZERO, _ZERO])
+        skip_to(start)
         points.append(end)
         rows.append(figures)
-    if points[-1] < last:
-        points.append(last)
-        rows.append([_ZERO, _ZERO])
+    skip_to(cake[-1][1])
     if not sloped:
         return Steps(tuple(row[0] for row in rows), tuple(points))
     # Where the density jumps, its breakpoint stands twice.
-    corners = dict.fromkeys((points[at + side], row[side] or _ZERO) for at, row in enumerate(rows) for side in (0, 1))
-    return Slopes(tuple(density for _, density in corners), tuple(point for point, _ in corners))
+    corners = dict.fromkeys((points[at + side], row[side]) for at, row in enumerate(rows) for side in (0, 1))
+    return Slopes(tuple(_ZERO if one is None else one for _, one in corners), tuple(point for point, _ in corners))

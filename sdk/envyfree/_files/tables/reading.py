@@ -3,6 +3,7 @@
 What the cells hold counts for more than what a title says. If nothing tells, the rows are segments, with a warning.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -11,13 +12,21 @@ from itertools import pairwise
 from envyfree._files.cells.figures import is_number
 from envyfree._files.cells.kinds import TIMES, Kind, look_like_cake
 from envyfree._files.cells.times import is_position
+from envyfree._files.choosing import as_costs, warn_of_costs
+from envyfree._files.hints import flag, names
 from envyfree._files.sheets.grid import Cell
 from envyfree._files.tables import titles
+from envyfree._files.tables.asides import is_id
+from envyfree._files.tables.blanks import with_both_readings
 from envyfree._files.tables.entries import find_long
 from envyfree._files.tables.keys import Spans, find_spans, number_of
+from envyfree._files.tables.layout import position_columns
 from envyfree._files.tables.long import read_long
+from envyfree._files.tables.responses import names_first
+from envyfree._files.tables.strays import rule_in
 from envyfree._files.tables.table import Table
 from envyfree._files.tables.totals import is_named_total
+from envyfree._files.tables.unanswered import GRID, require_answers
 from envyfree._files.tables.wide import read_wide
 from envyfree._storage.decoding import warn
 from envyfree.errors import InvalidInputError
@@ -28,23 +37,69 @@ from envyfree.wire.text import count, printable, quote, shorten, some_of
 _CONTENT, _TITLE, _HINT = 4, 2, 1
 
 
-def read_table(table: Table) -> Problem:
+def read_table(table: Table, burden: bool) -> Problem:
+    problem, where = _laid_out(table)
+    if not table.answers.senses():
+        raise table.body[0][-1].error(f"nobody has given a figure, or an answer such as yes or no; {GRID}")
+    _check_the_question(table)
+    if unmatched := table.answers.unmatched():
+        warn(f"--words gives a meaning to {some_of(list(map(quote, unmatched)))}, but no answer in the table says that")
+    problem, warnings = with_both_readings(_described(problem, table, where), table)
+    if burden:
+        warn_of_costs(problem)
+        return as_costs(problem)
+    for line in warnings:
+        warn(line)
+    return problem
+
+
+def _laid_out(table: Table) -> tuple[Problem, str]:
+    """The problem, and where its agents were found."""
+    _take_question(table)
     _ignore(table)
     rows, kinds = table.hints.rows, table.kinds()
+    require_answers(table, kinds)
     spans = find_spans(table, kinds)
     if rows in (None, "entries") and (long := find_long(table, kinds, spans)):
-        return _described(read_long(table, long), table, f"in {quote(table.header[long.agent].text)}")
+        return read_long(table, long), f"in {quote(table.header[long.agent].text)}"
     if rows == "entries":
         raise InvalidInputError("--rows entries needs a column of agents, their segments or labels, and one of values")
     # A form's start and completion times are no segments.
     if spans and not (rows == "agents" or (rows is None and _has_people_down(table, kinds, spans))):
-        return _described(read_wide(table, turned=False), table, "across")
+        return read_wide(table, turned=False), "across"
     _labels_first(table, kinds)
     if (rows or _weigh(table)) == "segments":
-        return _described(read_wide(table, turned=False), table, "across")
-    _names_first(table)
+        return read_wide(table, turned=False), "across"
+    names_first(table)
     table.turn()
-    return _described(read_wide(table, turned=True), table, "down the side")
+    return read_wide(table, turned=True), "down the side"
+
+
+def _take_question(table: Table) -> None:
+    """A form titles a grid of answers as "When can you? [Mon]"."""
+    asked = [cell for cell in table.header if re.fullmatch(r".*\[.+\]", cell.text, re.DOTALL)]
+    if len(asked) < 2 or position_columns(table.header):
+        return
+    questions = {cell.text.rpartition("[")[0]: cell for cell in asked}
+    absences = [cell for question, cell in questions.items() if titles.ABSENCE.search(question)]
+    table.question = next(iter(absences), table.question)
+    if len(questions) == 1:
+        table.header = [
+            cell._replace(text=cell.text.rpartition("[")[2][:-1]) if cell in asked else cell for cell in table.header
+        ]
+
+
+def _check_the_question(table: Table) -> None:
+    """Asked when she is away, a yes means that she cannot."""
+    answers, question = table.answers, table.question
+    ticks = [answers.said[word] for word in sorted(answers.in_words) if answers.sense(answers.said[word]) == "yes"]
+    ticks = [cell for cell in ticks if cell.text.casefold() != "available"]
+    if ticks and question and titles.ABSENCE.search(question.text):
+        noes = [cell for cell in answers.said.values() if answers.sense(cell) == "no"]
+        turned = ",".join([*(f"{cell.text}=cannot" for cell in ticks), *(f"{cell.text}=1" for cell in noes)])
+        plain = ",".join(f"{cell.text}=1" for cell in ticks)
+        ways = f"if so, use {flag('words', turned, whole=True)}, and if not, {flag('words', plain, whole=True)}"
+        raise ticks[0].bad(f"answers {quote(question.text)}, so it may mean that she cannot; {ways}")
 
 
 def _weigh(table: Table) -> str:
@@ -96,7 +151,8 @@ def _weigh(table: Table) -> str:
 
 
 def _is_data(title: Cell) -> bool:
-    return not (is_named_total(title) or titles.WEIGHT.fullmatch(title.text))
+    is_form_field = titles.TIMESTAMP.fullmatch(title.text) or is_id(title.text)
+    return not (is_named_total(title) or titles.WEIGHT.fullmatch(title.text) or is_form_field or rule_in(title.text))
 
 
 def _has_people_down(table: Table, kinds: Sequence[Kind], spans: Spans) -> bool:
@@ -136,43 +192,14 @@ def _labels_first(table: Table, kinds: Sequence[Kind]) -> None:
         table.header, *table.body = ([row[at], *row[:at], *row[at + 1 :]] for row in (table.header, *table.body))
 
 
-def _names_first(table: Table) -> None:
-    """For a row per agent: put her name first, and leave out whatever else is no figure."""
-    kinds, header = table.kinds(), table.header
-    named = [at for at, cell in enumerate(header) if titles.AGENT.fullmatch(cell.text) and kinds[at] is not Kind.EMPTY]
-    is_unique = [len({cell.text for cell in table.column(at)}) == len(table.body) for at in range(len(kinds))]
-    texts = [
-        at for kind in (Kind.TEXT, Kind.CONTACT) for at in range(len(kinds)) if kinds[at] is kind and is_unique[at]
-    ]
-    parts = [at for at in named if "name" in header[at].text.lower()]
-    names = parts if len(parts) == 2 else ([at for at in named if is_unique[at]] or named or texts[:1] or [0])[:1]
-    if table.hints.rows and not named and kinds[0] not in (Kind.FIGURE, Kind.MOMENT):
-        names = [0]
-    dropped = set(names)
-    for at, (title, kind) in enumerate(zip(header, kinds, strict=True)):
-        if at in names or table.hints.keeps(title.text) or is_named_total(title):
-            continue
-        is_aside = kind is Kind.TEXT and not look_like_cake([title], foreign=False) and Kind.FIGURE in kinds
-        if (
-            kind in (Kind.CONTACT, *TIMES)
-            or is_aside
-            or titles.NOTES.fullmatch(title.text)
-            or titles.AGENT.fullmatch(title.text)
-        ):
-            table.leave_out(title, "addresses" if kind is Kind.CONTACT else "timestamps" if kind in TIMES else "notes")
-            dropped.add(at)
-        elif at < names[0] and titles.ROW_NUMBER.fullmatch(title.text):
-            table.leave_out(title, "row numbers")
-            dropped.add(at)
-    for row in (header, *table.body):
-        row.insert(0, row[names[0]]._replace(text=" ".join(row[at].text for at in names).strip()))
-    table.drop_columns({at + 1 for at in dropped})
-
-
 def _ignore(table: Table) -> None:
+    """A row goes by its first cell, or else by any text in it, such as a name after a form's timestamp."""
     for name in table.hints.ignore:
-        columns = [at for at, cell in enumerate(table.header) if cell.text.casefold() == name.casefold()]
-        rows = [row for row in table.body if row[0].text.casefold() != name.casefold()]
+        columns = [at for at, cell in enumerate(table.header) if names(name, cell.text)]
+        rows = [row for row in table.body if not names(name, row[0].text)]
+        if not columns and len(rows) == len(table.body):
+            columns = [at for at, cell in enumerate(table.header) if cell.place.endswith(f", {name}")]
+            rows = [row for row in rows if not any(names(name, c.text) and not table.answers.is_figure(c) for c in row)]
         if not columns and len(rows) == len(table.body):
             raise InvalidInputError(f"--ignore names {quote(name)}, which is the title of no column and no row")
         table.body = table.body if columns else rows
@@ -191,12 +218,12 @@ def _described(problem: Problem, table: Table, where: str) -> Problem:
             to_fraction(to_text(end, "cake"), "cake") for span in cake or () if isinstance(span, tuple) for end in span
         ]
         parts = f"{axis.span_text(ends[0], ends[-1])}" + f" with {count(len(ends) // 2 - 1, 'gap')}" * (len(ends) > 2)
-    names = some_of([shorten(name, 24) for name in problem])
-    line = f"{count(len(problem), 'agent')} {where} ({names}); the cake is {parts}"
+    listed = some_of([shorten(name, 24) for name in problem])
+    line = f"{count(len(problem), 'agent')} {where} ({listed}); the cake is {parts}"
     if isinstance(weights := problem.options.get("weights"), dict):
         line += f"; weights {some_of([rounded_text(weight) for weight in weights.values()])}"
     if table.left_out:
         line += f"; left out {some_of(table.left_out)}"
     if table.hints.timezone and axis.kind != "date":
         warn("--timezone changes nothing, as the table has no dates that place its rows")
-    return replace(problem, reading=printable(f"Read {line}."), burden_warning=table.answers.burden_warning)
+    return replace(problem, reading=printable(f"Read {line}."))

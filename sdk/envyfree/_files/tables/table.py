@@ -1,13 +1,15 @@
 """A table that is being read, with what has been left out of it so far."""
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
-from envyfree._files.cells.kinds import Kind, column_kind
-from envyfree._files.cells.words import Answers
-from envyfree._files.hints import Hints
+from envyfree._files.cells.kinds import SAMPLE, Kind, text_kind
+from envyfree._files.cells.words import NOTHING, Answers
+from envyfree._files.hints import Hints, flag
 from envyfree._files.sheets.grid import Cell
 from envyfree._storage.decoding import warn
+from envyfree.errors import InvalidInputError
 from envyfree.wire.text import quote
 
 
@@ -19,6 +21,12 @@ class Table:
     hints: Hints
     answers: Answers
     left_out: list[str] = field(default_factory=list)
+    question: Cell | None = None
+    """What the answers answer, if the table says."""
+    silent: list[Cell] = field(default_factory=list)
+    """The names of those who have filled no cell."""
+    refusal_as_costs: InvalidInputError | None = None
+    """Why the figures, though they may be worths, cannot be costs."""
 
     def column(self, at: int) -> list[Cell]:
         return [row[at] for row in self.body]
@@ -26,9 +34,15 @@ class Table:
     def kinds(self) -> list[Kind]:
         return [column_kind(self.column(at), self.answers) for at in range(len(self.header))]
 
-    def leave_out(self, title: Cell, what: str) -> None:
+    def filled(self, at: int) -> list[Cell]:
+        return [row[at] for row in self.body if row[at].text not in NOTHING]
+
+    def leave_out(self, title: Cell, what: str, keepable: Sequence[Cell] = ()) -> None:
+        """`keepable` has the line's cells, if --keep would have them read."""
         self.left_out.append(f"{quote(title.text)} ({what})")
-        warn(f"{title.place}: {quote(title.text)} was taken for {what}, and left out; --keep reads it as figures")
+        can_be_kept = title.text and keepable and all(map(self.answers.is_figure, keepable))
+        advice = f"; {flag('keep', title.text)} reads it as figures" if can_be_kept else ""
+        warn(f"{title.place}: {quote(title.text)} was taken for {what}, and left out{advice}")
 
     def drop_columns(self, dropped: Collection[int]) -> None:
         if dropped:
@@ -41,3 +55,11 @@ class Table:
     def refuse_uncomputed(self, columns: Collection[int]) -> None:
         for cell in (row[at] for row in (self.header, *self.body) for at in columns if row[at].uncomputed):
             raise cell.error("a formula has no saved value; open the workbook in a spreadsheet and save it")
+
+
+def column_kind(cells: Sequence[Cell], answers: Answers) -> Kind:
+    """The commonest kind in a sample. One stray cell is for its reader to name."""
+    filled = [cell for cell in cells if cell.text not in NOTHING]
+    sample = filled[:: 1 + len(filled) // SAMPLE]
+    kinds = Counter(Kind.FIGURE if answers.is_figure(cell) else text_kind(cell.text) for cell in sample)
+    return max(kinds, key=lambda kind: (kinds[kind], kind is Kind.FIGURE), default=Kind.EMPTY)

@@ -1,6 +1,7 @@
 """Totals rows and columns, which are neither segments nor agents."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import TypeVar
@@ -8,8 +9,10 @@ from typing import TypeVar
 from envyfree._files.cells.figures import is_number, read_number, readings
 from envyfree._files.cells.kinds import TIMES, text_kind
 from envyfree._files.sheets.grid import Cell
+from envyfree._files.tables.asides import ignoring
 from envyfree._files.tables.layout import position_columns
 from envyfree._files.tables.table import Table
+from envyfree._files.tables.unanswered import GRID
 from envyfree._storage.decoding import warn
 from envyfree.errors import InvalidInputError
 from envyfree.wire.text import quote
@@ -18,6 +21,7 @@ _WORDS = "total|totals|totale|totaal|totalt|totaux|sum|sums|summe|summa|suma|som
 _WORDS += "|итого|всего|сумма|合計|合计|总计|σ|∑|average|overall|count|counts|votes|anzahl|stimmen"
 _SCOPES = r"(?:grand|sub|row|column|week|weekly|day|daily|all)[ -]?"
 _NAMED = re.compile(rf"\W*(?:{_SCOPES})?(?:{_WORDS})\W*(?:\(.*\)\W*)?", re.IGNORECASE)
+_COUNT = re.compile("counts?|anzahl", re.IGNORECASE)
 _Line = TypeVar("_Line")
 _ZERO = Fraction(0)
 _WEEKDAY = re.compile(r"mon|tue|wed|thu|fri|sat|sun|(?:mon|tues|wednes|thurs|fri|satur|sun)day", re.IGNORECASE)
@@ -33,6 +37,7 @@ class Totals:
         leading = range(1 + (max(spans[0] + spans[1]) if spans and spans[0][0] < 3 else 0))
         self._rows = [(row[at], row) for row in table.body for at in leading if self._is_named(row[at])]
         self._columns: list[int] = []
+        self._has_unnamed = False
         dropped = {id(row) for _, row in self._rows}
         table.body = [row for row in table.body if id(row) not in dropped]
         table.left_out += [f"{quote(title.text)} (totals)" for title, _ in self._rows]
@@ -51,6 +56,7 @@ class Totals:
                 lines = [self._figures(row[column] for column in columns) for row in body]
                 if is_total(title, lines[at], lines[:at] + lines[at + 1 :], self._choice):
                     self._table.left_out.append(f"row {title.row} (totals)")
+                    self._has_unnamed = True
                     del body[at]
         self._require(body)
 
@@ -61,11 +67,17 @@ class Totals:
                 title := self._table.header[columns[at]], lines[at], lines[:at] + lines[at + 1 :], self._choice
             ):
                 self._table.left_out.append(f"{quote(title.text)} (totals)")
+                self._has_unnamed = True
                 del columns[at], lines[at]
         return self._require(columns)
 
     def check_named(self, columns: Sequence[int]) -> None:
         table, mark = self._table, self._table.answers.mark
+        if self._choice is None:
+            for at in self._columns:
+                self._check_count(table.header[at], table.column(at), [[row[c] for c in columns] for row in table.body])
+            for title, row in self._rows[-1:]:
+                self._check_count(title, [row[at] for at in columns], [table.column(at) for at in columns])
         if self._choice is None and not table.answers.in_words:  # A poll counts its answers in its own way.
             for title, row in self._rows[-1:]:  # Subtotals come before it, and add up only some of the rows.
                 warn_unless_sums(
@@ -75,6 +87,19 @@ class Totals:
                 lines = (self._figures(row[column] for column in columns) for row in table.body)
                 warn_unless_sums(table.header[at], table.column(at), lines, mark)
 
+    def _check_count(self, title: Cell, cells: Sequence[Cell], lines: Sequence[Sequence[Cell]]) -> None:
+        """A count that counts none of the answers is more likely a number of people that are needed."""
+        if not _COUNT.fullmatch(title.text) or not all(cell.text.isdecimal() for cell in cells):
+            return
+        senses = [Counter(self._table.answers.sense(cell) for cell in line if cell.text) for line in lines]
+        tallies = [
+            (sum(self._figures(line)), seen["yes"], seen["yes"] + seen["maybe"], seen["no"])
+            for line, seen in zip(lines, senses, strict=True)
+        ]
+        if self._figures(cells) not in map(list, zip(*tallies, strict=True)):
+            cause = "does not count the answers beside it, so it may be a number of people, which `assign` can keep to"
+            raise title.bad(f"{cause}; to divide without it, use {ignoring(title)}")
+
     def _is_named(self, cell: Cell) -> bool:
         return self._choice != "keep" and is_named_total(cell) and not self._table.hints.keeps(cell.text)
 
@@ -83,9 +108,10 @@ class Totals:
         mark = self._table.answers.mark
         return [read_number(cell, mark) if is_number(cell) else _ZERO for cell in cells]
 
-    @staticmethod
-    def _require(lines: list[_Line]) -> list[_Line]:
+    def _require(self, lines: list[_Line]) -> list[_Line]:
         if not lines:
+            if not (self._rows or self._columns or self._has_unnamed):
+                raise self._table.header[-1].error(f"no column holds anybody's figures; {GRID}")
             raise InvalidInputError("the table has no figures besides its totals; --totals keep reads those as data")
         return lines
 

@@ -6,11 +6,14 @@ from dataclasses import replace
 from envyfree._files.cells.figures import decimal_mark, read_number
 from envyfree._files.cells.kinds import TIMES, Kind
 from envyfree._files.cells.segments import read_segments
+from envyfree._files.cells.words import NOTHING
 from envyfree._files.sheets.grid import Cell
 from envyfree._files.tables import titles
-from envyfree._files.tables.building import from_labels, from_segments, warn_of_empty_cells
+from envyfree._files.tables.asides import harmless, unplaced
+from envyfree._files.tables.building import from_labels, from_segments
 from envyfree._files.tables.durations import holds_durations, until_durations
 from envyfree._files.tables.keys import find_spans, joined
+from envyfree._files.tables.strays import check_agents, check_parts
 from envyfree._files.tables.table import Table
 from envyfree._files.tables.totals import Totals
 from envyfree.problem import Problem
@@ -29,19 +32,22 @@ def read_wide(table: Table, turned: bool) -> Problem:
     mark = table.hints.decimal or decimal_mark((row[at] for row in rows for at in numeric), table.delimiter)
     table.answers.expect([row[at] for row in table.body for at in columns], mark)
     totals.drop_unnamed_rows(keys, columns, bool(spans))
+    check_parts(table, table.column(keys[0]), turned)
     table.refuse_uncomputed([*keys, *columns])
 
     ends = spans.cells(table) if spans else []
     segments, axis = read_segments(ends, mark, table.hints) if spans else ([], None)
     durations = [at for at in columns if not turned and holds_durations(table, at, segments, axis, spans)]
     for at in durations:
-        table.leave_out(table.header[at], "durations")
-    columns = totals.without_unnamed([at for at in columns if at not in durations])
+        table.leave_out(table.header[at], "durations", table.filled(at))
+    columns = [at for at in columns if at not in durations]
+    check_agents(table, columns, not turned)
+    columns = totals.without_unnamed(columns)
     cells = [[row[at] for at in columns] for row in table.body]
     figures = [list(map(table.answers.read, row)) for row in cells]
     totals.check_named(columns)
     names = _names([table.header[at] for at in columns])
-    warn_of_empty_cells([cell for row in cells for cell in row])
+    table.silent = [table.header[at] for at in columns if all(row[at].text in NOTHING for row in table.body)]
 
     if axis:
         problem = from_segments(names, segments, figures, [start for start, _ in ends], axis)
@@ -68,7 +74,7 @@ def with_weights(problem: Problem, cells: dict[str, Cell], mark: str) -> Problem
 def _take_weight_row(table: Table) -> list[Cell] | None:
     found = [row for row in table.body if titles.WEIGHT.fullmatch(row[0].text) and not table.hints.keeps(row[0].text)]
     if len(found) > 1:
-        raise found[1][0].bad(f"gives weights, as {found[0][0].place} does; use --ignore or --keep for one")
+        raise found[1][0].bad(f"gives weights, as {found[0][0].place} does; remove one of the two")
     table.body = [row for row in table.body if not (found and row is found[0])]
     return found[0] if found else None
 
@@ -79,12 +85,8 @@ def _label_columns(table: Table, kinds: Sequence[Kind]) -> list[int]:
     while keys[-1] + 2 < len(kinds) and kinds[following := keys[-1] + 1] in (Kind.TEXT, *TIMES):
         if titles.NOTES.fullmatch(title := table.header[following].text) or titles.DURATION.fullmatch(title):
             break
-        if (
-            kinds[following] is Kind.TEXT
-            and table.answers.any_in_words(table.column(following + 1))
-            and not titles.LABEL.fullmatch(title)
-        ):
-            break  # Beside a poll's answers, these may be answers in words that we do not know.
+        if kinds[following] is Kind.TEXT and _may_be_answers(table, following):
+            break
         keys.append(following)
     # Row numbers or a weekday add nothing to a date, and would hide it.
     dates = [at for at in keys if kinds[at] in (Kind.DATE, Kind.MOMENT)]
@@ -94,22 +96,32 @@ def _label_columns(table: Table, kinds: Sequence[Kind]) -> list[int]:
     return keys
 
 
+def _may_be_answers(table: Table, at: int) -> bool:
+    """Whether a column of text may be somebody's answers, in words that we do not know."""
+    title, cells, before = table.header[at].text, table.filled(at), [cell.text for cell in table.column(at - 1)]
+    if titles.LABEL.fullmatch(title) or titles.ROLE.fullmatch(title) or len(set(before)) < len(before):
+        return False
+    has_answers = any(map(table.answers.is_figure, cells)) or len(cells) < len(table.body)
+    return has_answers or table.answers.any_in_words(table.column(at + 1))
+
+
 def _is_agent(table: Table, at: int, kind: Kind, keys: Sequence[int]) -> bool:
-    title, what = table.header[at], None
+    title = table.header[at]
     if table.hints.keeps(title.text) or titles.DURATION.fullmatch(title.text):
         return True
-    if (
-        titles.NOTES.fullmatch(title.text)
-        or kind is Kind.CONTACT
-        or (kind is Kind.TEXT and (at < max(keys) or titles.LABEL.fullmatch(title.text)))
-    ):
+    is_label = titles.LABEL.fullmatch(title.text) or titles.ROLE.fullmatch(title.text)
+    if at < min(keys) and (titles.ROW_NUMBER.fullmatch(title.text) or (is_label and kind is not Kind.TEXT)):
+        what: str | None = "row numbers"
+    elif kind is Kind.TEXT and (at < max(keys) or is_label):
         what = "notes"
-    elif kind in TIMES:
+    elif kind in TIMES and (at < max(keys) or is_label or set(table.kinds()[:at]) <= {*TIMES, Kind.TEXT}):
         what = "times"
-    elif at < min(keys) and (titles.ROW_NUMBER.fullmatch(title.text) or titles.LABEL.fullmatch(title.text)):
-        what = "row numbers"
+    else:
+        what = harmless(table, at, kind)
     if what:
-        table.leave_out(title, what)
+        table.leave_out(title, what, table.filled(at))
+    elif kind in TIMES:
+        raise unplaced(table, at, kind)
     return not what
 
 

@@ -1,14 +1,13 @@
 """A division as an iCalendar file."""
 
-import uuid
-from datetime import UTC, datetime
+from datetime import datetime
 from fractions import Fraction
+from pathlib import Path
 
-from envyfree._extras import extra
 from envyfree._messages.record import Record
+from envyfree._report.files.icalendar_file import Entry, calendar_file, in_utc
 from envyfree.axis import Axis
 from envyfree.errors import InvalidInputError
-from envyfree.wire.text import printable
 
 
 def require_dates(axis: Axis) -> None:
@@ -18,29 +17,26 @@ def require_dates(axis: Axis) -> None:
         )
 
 
-def schedule_ics(division: Record, agent: str | None = None, title: str | None = None) -> bytes:
-    """Times with an offset are written in UTC, and those without as the reader's local time."""
+def schedule_ics(division: Record, agent: str | None, title: str | None, key: str | None) -> bytes:
+    """An event's id comes from the rota's name and its start, so that a new division replaces it."""
     require_dates(division.axis)
-    with extra("reports", "writing a calendar"):
-        from icalendar import Calendar, Event
+    rota = key or title or (division.source and Path(division.source).stem)
 
-    def moment(position: Fraction) -> datetime:
-        value = division.axis.value(Fraction(round(position)))
+    def moment(seconds: int) -> datetime:
+        value = division.axis.value(Fraction(seconds))
         assert isinstance(value, datetime)
-        return value.astimezone(UTC) if value.tzinfo else value
+        return value
 
-    calendar, now = Calendar(), datetime.now(UTC).replace(microsecond=0)
-    calendar.add("prodid", "-//envyfree//division//EN")
-    calendar.add("version", "2.0")
-    subject = ascii([title, sorted(division.shares), moment(division.cake[0].start).isoformat()])
+    def starts_a_day(seconds: int) -> bool:  # Where the clock skips midnight, a day starts at 01:00.
+        return moment(seconds - 1).date() != moment(seconds).date()
+
+    entries = []
     for name, span in division.in_order():
-        start, end = map(moment, span)
+        start, end = round(span.start), round(span.end)
         if agent in (None, name) and start < end:  # A calendar knows nothing shorter than a second.
-            event = Event()
-            # Importing the same slot again, from anyone's calendar, then updates it and makes no copy.
-            event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, subject + ascii([name, start.isoformat()]))))
-            event.add("summary", printable(f"{title}: {name}" if title else name))
-            for key, value in (("dtstamp", now), ("dtstart", start), ("dtend", end)):
-                event.add(key, value)
-            calendar.add_component(event)
-    return bytes(calendar.to_ical())
+            first, last = moment(start), moment(end)
+            # Nothing tells nameless rotas apart, so only events that are the same in all may replace each other.
+            identity = [rota or [name, in_utc(last).isoformat()], in_utc(first).isoformat()]
+            ends = (first.date(), last.date()) if starts_a_day(start) and starts_a_day(end) else (first, last)
+            entries.append(Entry(identity, f"{title}: {name}" if title else name, *ends))
+    return calendar_file(entries)

@@ -1,0 +1,19 @@
+"""Several days or times in one cell, as a form saves the boxes that were ticked."""
+
+import re
+
+from envyfree._files.cells.calendar_names import weekday_numbers
+from envyfree._files.cells.kinds import Kind, names_a_time, text_kind
+
+
+def listed_times(text: str) -> list[str]:
+    """The entries, or nothing if it is no such list. A comma may also stand inside one date."""
+    if text_kind(text) is not Kind.TEXT and not re.search(r"[;\n]|,.*/|,.*\d-\d", text):
+        return []
+    for separator in (r"[;\n|]", r"[,;\n|]"):
+        parts = [part.strip() for part in re.split(separator, text)]
+        if len(parts) > 1 and (entries := list(filter(None, parts))):
+            alike = len({any(map(str.isdigit, entry)) for entry in entries}) == 1
+            if alike and (all(map(names_a_time, entries)) or weekday_numbers(entries)):
+                return entries
+    return []

@@ -1,0 +1,176 @@
+"""What empty cells, unlisted parts and words such as "maybe" mean, which differs between worths and costs.
+
+A worth of 0 keeps a part from her, and a cost of 0 hands it to her. A file does not say which its figures are, so both
+readings are made, and `divide` picks one.
+"""
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from statistics import mean
+from typing import TypeAlias
+
+from envyfree._files.cells.words import EMPTY, MAYBE, UNLISTED, UNTICKED
+from envyfree._files.hints import flag
+from envyfree._files.tables.table import Table
+from envyfree.agents import Agent, Slopes, Steps
+from envyfree.errors import InvalidInputError
+from envyfree.problem import Costs, Problem
+from envyfree.wire.text import quote
+
+Meanings: TypeAlias = dict[int, Fraction | str]
+"""By the identity of each figure that stands in: a figure, or one of the choices of --empty."""
+
+_WAYS = "--empty cannot, --empty usual or --empty 0"
+_TOLD = {"cannot": '"cannot"', "usual": '"can, at the usual cost"'}
+
+
+def with_both_readings(problem: Problem, table: Table) -> tuple[Problem, list[str]]:
+    """The problem as worths, with its costs attached, and the warnings that are true of worths only."""
+    stated = table.hints.empty or "0"
+    has_unlisted = any(figure is UNLISTED for agent in problem.values() for figure in _figures(agent))
+    try:
+        meanings, warnings = _as_costs(table, has_unlisted)
+        if _looks_like_ticks(problem, table):
+            warnings.append("all figures are 0 or 1, and 0 was read as no cost; if it means no, use --words 0=cannot")
+        refusal = None
+    except InvalidInputError as error:
+        meanings, warnings, refusal = {}, [], error
+
+    def settled(one: Problem) -> Problem:
+        worths = _filled(one.agents, {id(EMPTY): stated, id(UNLISTED): stated})
+        try:
+            costs = Costs(worths, _filled(one.agents, meanings), tuple(warnings), refusal)
+        except InvalidInputError as error:
+            costs = Costs(worths, worths, (), error)
+        is_plain = not (costs.refusal or warnings) and costs.agents == worths
+        as_cells = one.as_cells and settled(one.as_cells)
+        return replace(one, agents=worths, as_cells=as_cells, as_costs=None if is_plain else costs)
+
+    return settled(problem), [_empty_cells(table, "zero")] if table.answers.empty and not table.hints.empty else []
+
+
+def _as_costs(table: Table, has_unlisted: bool) -> tuple[Meanings, list[str]]:
+    if table.refusal_as_costs:
+        raise table.refusal_as_costs
+    answers, stated, warnings = table.answers, table.hints.empty, []
+    implied = _implied(table)
+    if table.silent and not stated and implied != "usual":
+        name = table.silent[0]
+        usual = "" if implied == "cannot" else "--empty usual gives her the others' mean, "
+        raise name.bad(
+            f"has not answered, and a burden cannot be shared fairly without her answer; {usual}"
+            f"--empty cannot gives her nothing, and {flag('ignore', name.text)} leaves her out"
+        )
+    empty = stated or implied
+    if answers.empty and empty is None:
+        words = ", ".join(quote(cell.text) for cell in list(answers.said.values())[:4])
+        raise answers.empty[0].error(
+            f"the cell is empty, and the words {words} do not tell what that means; use {_WAYS}"
+        )
+    if answers.empty and empty == "0":
+        given = "so each person will be given the shifts that she left empty"
+        advice = "if she cannot do them, use --empty cannot, or --empty usual for the others' mean"
+        warnings.append(f"{_empty_cells(table, 'a cost of zero')}, {given}" + f"; {advice}" * (not stated))
+    elif answers.empty and not stated:
+        warnings.append(
+            f"{_empty_cells(table, _TOLD[empty or ''])}, as the table's words imply; --empty says otherwise"
+        )
+    unlisted = stated or ("usual" if implied == "usual" else "cannot")
+    if has_unlisted and not stated:
+        warnings.append(f"what a person does not list was read as {_TOLD[unlisted]}; --empty says otherwise")
+    meanings: Meanings = {id(EMPTY): empty or "0", id(UNLISTED): unlisted}
+    yeses = [cell for cell in answers.said.values() if answers.sense(cell) == "yes"]
+    heavier = 2 * (max((answers.read(cell) or 0 for cell in yeses), default=0) or Fraction(1))
+    if maybes := [cell for cell in answers.said.values() if answers.read(cell) is MAYBE]:
+        as_read = flag("words", f"{maybes[0].text}={heavier}", whole=True)
+        warnings.append(f"{quote(maybes[0].text)} costs twice what a yes does, as with {as_read}; give another if not")
+    return meanings | {id(UNTICKED): "cannot", id(MAYBE): Fraction(heavier)}, warnings
+
+
+def _looks_like_ticks(problem: Problem, table: Table) -> bool:
+    figures = (figure for agent in problem.values() for figure in _figures(agent))
+    return table.answers.has_zeros and not table.answers.said and all(figure in (0, 1) for figure in figures)
+
+
+def _implied(table: Table) -> str | None:
+    """An empty cell is the answer for which the table has no word."""
+    senses = table.answers.senses()
+    if "figure" in senses:
+        return None if senses & {"yes", "maybe"} else "0"
+    if "yes" in senses:
+        return None if "no" in senses else "cannot"
+    return "usual" if "no" in senses and "other" not in senses else None
+
+
+def _empty_cells(table: Table, meaning: str) -> str:
+    empty = table.answers.empty
+    how_many = "1 empty cell was" if len(empty) == 1 else f"{len(empty)} empty cells were"
+    return f"{how_many} read as {meaning}, the first in {min(empty, key=lambda cell: cell[1:3]).place}"
+
+
+def _figures(agent: Agent) -> Sequence[object]:
+    assert isinstance(agent, Steps | Slopes)
+    return agent.values if isinstance(agent, Steps) else agent.densities
+
+
+def _filled(agents: Mapping[str, Agent], meanings: Meanings) -> Mapping[str, Agent]:
+    meanings = {key: meaning for key, meaning in meanings.items() if meaning != "0"}
+    if not any(id(figure) in meanings for agent in agents.values() for figure in _figures(agent)):
+        return agents
+    profiles = {name: agent for name, agent in agents.items() if isinstance(agent, Steps)}
+    if len(profiles) < len(agents):
+        raise InvalidInputError("a slope needs a figure everywhere; list every stretch for everyone, or use --empty 0")
+    rows = {name: [meanings.get(id(figure), figure) for figure in steps.values] for name, steps in profiles.items()}
+    usual = _Usual(profiles, rows)
+    return {
+        name: replace(
+            profiles[name],
+            values=tuple(
+                figure if not isinstance(figure, str) else None if figure == "cannot" else usual.of(name, at)
+                for at, figure in enumerate(row)
+            ),
+        )
+        for name, row in rows.items()
+    }
+
+
+class _Usual:
+    """The others' mean for a part. Where none of them has a figure, it is her own mean, or else 1."""
+
+    def __init__(self, profiles: Mapping[str, Steps], rows: Mapping[str, Sequence[object]]) -> None:
+        self._rows = rows
+        grids = {id(steps.breakpoints) for steps in profiles.values()}
+        self._points = {
+            name: [Fraction(point) for point in steps.breakpoints or ()] if len(grids) > 1 else []
+            for name, steps in profiles.items()
+        }
+        self._by_part: dict[object, Fraction | None] = {}
+        self._by_agent: dict[str, Fraction] = {}
+
+    def of(self, name: str, at: int) -> Fraction:
+        part = tuple(self._points[name][at : at + 2]) or at
+        if part not in self._by_part:
+            given = [figure for other in self._rows if (figure := self._given(other, part)) is not None]
+            self._by_part[part] = mean(given) if given else None
+        if (others := self._by_part[part]) is not None:
+            return others
+        if name not in self._by_agent:
+            own = [figure for figure in self._rows[name] if isinstance(figure, Fraction) and figure]
+            self._by_agent[name] = mean(own or [Fraction(1)])
+        return self._by_agent[name]
+
+    def _given(self, name: str, part: int | tuple[Fraction, ...]) -> Fraction | None:
+        """Where each has her own segments, a figure is spread over its segment, and scaled to the part's length."""
+        row, points = self._rows[name], self._points[name]
+        if isinstance(part, int):
+            return figure if isinstance(figure := row[part], Fraction) else None
+        (start, end), at = part, bisect_right(points, part[0]) - 1
+        worth = covered = Fraction(0)
+        while at < len(row) and points[at] < end:
+            if isinstance(figure := row[at], Fraction):
+                overlap = min(end, points[at + 1]) - max(start, points[at])
+                worth, covered = worth + figure * overlap / (points[at + 1] - points[at]), covered + overlap
+            at += 1
+        return worth * (end - start) / covered if covered else None
