@@ -9,12 +9,9 @@ import sys
 import threading
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 import envyfree
 from envyfree_app import limits
-
-_THREADS = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,46 +22,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--tls", action="store_true", help="reach that server by TLS, trusting the system's roots")
     parser.add_argument("--tls-ca", metavar="FILE", help="the same, trusting this CA")
-    parser.add_argument("--proxy", metavar="IP", help="believe this reverse proxy's X-Forwarded-For, -Host and -Proto")
+    parser.add_argument(
+        "--proxy", metavar="HOST", help="believe the X-Forwarded headers of this address, network or name"
+    )
 
 
 def run(flags: argparse.Namespace) -> int:
     try:
-        from waitress.server import create_server
-
         from envyfree_app.dividing import Divider
         from envyfree_app.storage.database import Database
         from envyfree_app.storage.store import Store
+        from envyfree_app.web.listening import listen
+        from envyfree_app.web.proxy import Proxies, behind
         from envyfree_app.web.site import create_site
     except ModuleNotFoundError as error:
         raise envyfree.MissingExtraError(f"envyfree app needs {error.name}: install envyfree[app]") from error
     if not re.fullmatch(r".+:\d{1,5}", flags.listen):
         raise envyfree.InvalidInputError("--listen must be HOST:PORT")
 
+    proxies = Proxies(flags.proxy) if flags.proxy else None
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("waitress").setLevel(logging.CRITICAL)  # Its lines can name a request's path, which is a link.
     with ExitStack() as resources:
         resources.callback((database := Database(flags.db)).close)
         store, clients = Store(database), _Clients(flags)
         resources.callback(clients.close)
+        store.finish_erasing()
         site = create_site(store, Divider(store, clients.get))
-        forwarded = {"x-forwarded-for", "x-forwarded-host", "x-forwarded-proto"}
-        options: dict[str, Any] = (
-            {"trusted_proxy": flags.proxy, "trusted_proxy_headers": forwarded} if flags.proxy else {}
-        )
-        try:
-            server: Any = create_server(
-                site,
-                listen=flags.listen,
-                threads=_THREADS,
-                max_request_body_size=2 * limits.UPLOAD_BYTES,
-                connection_limit=500,
-                ident="",
-                **options,
-            )
-        except (OSError, ValueError) as error:
-            raise envyfree.InvalidInputError(f"cannot listen on {flags.listen}: {error}") from error
-        port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
+        server, port = listen(behind(proxies, site) if proxies else site, flags.listen)
         signal.signal(signal.SIGTERM, lambda *details: sys.exit(0))
         print(f"The app is at http://{flags.listen.rpartition(':')[0]}:{port}/", flush=True)
         server.run()

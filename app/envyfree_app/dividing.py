@@ -1,8 +1,11 @@
 """From a project's answers to its result, in the background. A failure reopens the project and loses nothing."""
 
 import logging
+import sqlite3
 import threading
+import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Literal
 
 import envyfree
@@ -14,6 +17,9 @@ from envyfree_app.subjects.subject import Subject, Values
 
 _AT_ONCE = 4
 _SAFE = "All answers are safe."
+_AGAIN = f"{_SAFE} Divide again."
+_UNWRITABLE = "The app cannot write to its disk just now. It keeps trying."
+_WRITE_TRIES, _WRITE_PAUSE = 10, 0.5
 
 
 class Divider:
@@ -22,9 +28,7 @@ class Divider:
         self._turns = threading.Semaphore(_AT_ONCE)
         self.progress: dict[int, str] = {}
         for project in store.interrupted():
-            store.move(
-                project, "dividing", "open", f"The app was restarted while it was dividing. {_SAFE} Divide again."
-            )
+            store.move(project, "dividing", "open", f"The app was restarted while it was dividing. {_AGAIN}")
 
     def start(self, project: Project, missing: str | None, whole_steps: bool) -> None:
         """The answers are closed first, so none that was acknowledged can be left out."""
@@ -32,11 +36,31 @@ class Divider:
             return
         try:
             inputs = _inputs(self._store.people(project.id), project.subject, missing)
-        except Refusal as refusal:
-            self._store.move(project.id, "dividing", "open", str(refusal))
-            return
-        self.progress[project.id] = "Waiting for its turn."
-        threading.Thread(target=self._divide, args=(project, inputs, whole_steps), daemon=True).start()
+            self.progress[project.id] = "Waiting for its turn."
+            threading.Thread(target=self._divide, args=(project, inputs, whole_steps), daemon=True).start()
+        except Exception as error:
+            self._reopen(project.id, str(error) if isinstance(error, Refusal) else f"It could not start. {_AGAIN}")
+
+    def _reopen(self, project: int, failure: str) -> None:
+        """Until it works, however long the disk is full: nothing else would ever take the project out of "dividing"."""
+        try:
+            self._store.move(project, "dividing", "open", failure)
+        except sqlite3.Error:
+            self.progress[project] = _UNWRITABLE
+            retry = threading.Timer(_WRITE_PAUSE, self._reopen, (project, failure))
+            retry.daemon = True
+            retry.start()
+        else:
+            self.progress.pop(project, None)
+
+    def _keep(self, project: int, division: envyfree.Division, inputs: Inputs) -> None:
+        """A result may have taken minutes, so it is worth some more tries."""
+        for _ in range(_WRITE_TRIES):
+            with suppress(sqlite3.OperationalError):
+                return self._store.finish(project, division, inputs)
+            self.progress[project] = _UNWRITABLE
+            time.sleep(_WRITE_PAUSE)
+        return self._store.finish(project, division, inputs)
 
     def _divide(self, project: Project, inputs: Inputs, whole_steps: bool) -> None:
         def on_event(event: envyfree.Event) -> None:
@@ -56,12 +80,11 @@ class Divider:
                     on_event=on_event,
                 )
             division.verify(problem)
-            self._store.finish(project.id, division, inputs)
+            self._keep(project.id, division, inputs)
+            self.progress.pop(project.id, None)
         except Exception as error:
             logging.getLogger(__name__).warning("a division failed with %s", type(error).__name__)
-            self._store.move(project.id, "dividing", "open", _what_to_change(error, project.subject, inputs))
-        finally:
-            self.progress.pop(project.id, None)
+            self._reopen(project.id, _what_to_change(error, project.subject, inputs))
 
 
 def _method(subject: Subject, answers: Sequence[Values]) -> Literal["connected", "utilitarian", "nash"]:
@@ -97,6 +120,8 @@ def _what_to_change(error: Exception, subject: Subject, inputs: Inputs) -> str:
             len(unwanted) > 5
         )
         return f"Nobody can take {listed}. Ask someone to unmark that, and divide again."
+    if isinstance(error, sqlite3.Error):
+        return f"The result could not be saved, perhaps because the disk was full. {_AGAIN}"
     if isinstance(error, envyfree.UnavailableError):
         return f"The division server cannot be reached. {_SAFE} Try again in a minute."
     if isinstance(error, envyfree.LimitExceededError | envyfree.DeadlineExceededError):

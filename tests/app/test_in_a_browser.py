@@ -1,7 +1,7 @@
 """From the first page to the downloads, in real Chromium: by touch on a phone, and by keyboard on a wide screen."""
 
 import os
-from datetime import UTC, datetime
+from datetime import date
 
 import pytest
 import vobject
@@ -175,7 +175,7 @@ def test_from_the_first_page_to_the_downloads(app, browser, hands, story, tmp_pa
     else:
         events = vobject.readOne(download("My calendar").read_text()).vevent_list
         assert {event.summary.value for event in events} == {"Easter on call: Ana"}
-        assert min(event.dtstart.value for event in events) >= datetime(2027, 3, 27, 23, tzinfo=UTC)
+        assert min(event.dtstart.value for event in events) >= date(2027, 3, 28)
     assert complaints == []
 
 
@@ -193,3 +193,15 @@ def test_a_second_tab_is_told_that_it_cannot_overwrite_the_first(app, browser):
     expect(second.get_by_role("alert")).to_contain_text("changed in another tab")
     second.get_by_role("link", name="Reload").click()
     expect(second.locator(".cell")).to_have_text(["early 5", "late 1"])
+
+
+def test_an_answer_over_64_kib_is_saved(app, browser):
+    visitor = Visitor(app)
+    link = visitor.post("/", title="T", kind="stretch", start=0, end=1500, length=1, people="Ana\nBo").path
+    own = visitor.post(visitor.invitations(link)[0]).path
+    assert visitor.save(own, [f"{'7' * 25}/{'9' * 25}"] * 1500, 0, done=False).status == 200
+    page = browser.new_page()
+    page.goto(app.url + own)
+    page.locator("#done").check()
+    expect(page.locator("#status")).to_contain_text("Saved, and marked as finished")
+    assert "1 of 2 finished" in visitor.get(link).text

@@ -1,21 +1,30 @@
 """One connection, and transactions that are on disk when they return."""
 
+import fcntl
+import logging
+import os
 import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 import sqlalchemy
 from alembic import command, config, util
 
 import envyfree
 
+_PATIENCE = 30
+_WIPE_PAUSE = 0.25
+
 
 class Database:
     def __init__(self, path: Path) -> None:
         try:
             path.touch(mode=0o600)
+            self._claim = _claim(path)
+            _make_private(path)
             migrate(path)
         except (OSError, util.CommandError, sqlalchemy.exc.DBAPIError) as error:
             cause = (
@@ -25,10 +34,11 @@ class Database:
             )
             raise envyfree.InvalidInputError(f"cannot use the database {path}: {cause}") from error
         self._lock = threading.RLock()
-        self._connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False, timeout=30)
+        self._connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False, timeout=_PATIENCE)
         self._connection.row_factory = sqlite3.Row
         for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
             self._connection.execute(f"PRAGMA {pragma}")
+        self._closed, self._is_wiping = threading.Event(), False
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
@@ -40,13 +50,59 @@ class Database:
         with self._lock:
             return self._connection.execute(query, parameters).fetchall()
 
-    def forget_old_pages(self) -> None:
-        """What was deleted would otherwise live on in the write-ahead log."""
-        self.rows("PRAGMA wal_checkpoint(TRUNCATE)")
+    def forget_old_pages(self) -> bool:
+        """What was deleted would otherwise live on in the write-ahead log. Returns whether it is gone already.
+
+        Another program's read holds the old pages. Nobody waits for that: they are wiped as soon as it ends.
+        """
+        with self._lock:
+            if not (is_gone := self._checkpoint()) and not self._is_wiping:
+                self._is_wiping = True
+                threading.Thread(target=self._keep_wiping, daemon=True).start()
+            return is_gone
 
     def close(self) -> None:
         with self._lock:
+            self._closed.set()
             self._connection.close()
+            self._claim.close()
+
+    def _keep_wiping(self) -> None:
+        while not self._closed.wait(_WIPE_PAUSE):
+            with self._lock:
+                if self._closed.is_set() or self._checkpoint():
+                    self._is_wiping = False
+                    return
+
+    def _checkpoint(self) -> bool:
+        self._connection.execute("PRAGMA busy_timeout = 0")
+        try:
+            return not self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()[0]["busy"]
+        except sqlite3.OperationalError:  # A full disk, say.
+            return False
+        finally:
+            self._connection.execute(f"PRAGMA busy_timeout = {_PATIENCE * 1000}")
+
+
+def _claim(path: Path) -> BinaryIO:
+    """One app on a database. The lock has a file of its own, as closing the database's would drop SQLite's locks."""
+    file = os.fdopen(os.open(f"{path.resolve()}-lock", os.O_RDWR | os.O_CREAT, 0o600), "rb")
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        file.close()
+        raise envyfree.InvalidInputError(f"another app is using the database {path}; stop it first") from None
+    return file
+
+
+def _make_private(path: Path) -> None:
+    """A database that was restored from a backup has whatever mode the backup had."""
+    for file in (Path(f"{path.resolve()}{ending}") for ending in ("", "-wal", "-shm")):
+        if file.is_file() and (mode := file.stat().st_mode) & 0o077:
+            try:
+                file.chmod(mode & 0o700)
+            except PermissionError:
+                logging.getLogger(__name__).warning("others can read %s, and only its owner can change that", file)
 
 
 def migrate(path: Path) -> None:

@@ -10,6 +10,7 @@ from envyfree_app import limits
 from envyfree_app.limits import Refusal
 from envyfree_app.storage import links
 from envyfree_app.storage.database import Database
+from envyfree_app.storage.erasing import erase_outdated
 from envyfree_app.subjects.form import Plan
 from envyfree_app.subjects.subject import Subject, Values
 
@@ -110,6 +111,16 @@ class Store:
                 (person, project),
             )
             _invite(db, project, organisers_link)
+            erase_outdated(db, project)
+        self._database.forget_old_pages()
+
+    def finish_erasing(self) -> None:
+        """For what an earlier release left in its results, and what a stop left in the log."""
+        query = "SELECT DISTINCT project_id FROM results JOIN people USING (project_id) WHERE generation > 0"
+        with self._database.transaction() as db:
+            for (project,) in db.execute(query).fetchall():
+                erase_outdated(db, project)
+        self._database.forget_old_pages()
 
     def replace_organisers_link(self, project: int) -> str:
         link = links.new_link()
@@ -153,14 +164,18 @@ class Store:
                     "REPLACE INTO results (project_id, division, answers, generations, notes) VALUES (?, ?, ?, ?, ?)"
                 )
                 db.execute(query, (project, division.to_json(), *map(json.dumps, inputs)))
+            has_erased = erase_outdated(db, project)  # Someone may have been invited anew meanwhile.
+        if has_erased:
+            self._database.forget_old_pages()
 
     def interrupted(self) -> list[int]:
         return [row["id"] for row in self._database.rows("SELECT id FROM projects WHERE state = 'dividing'")]
 
-    def delete(self, project: int) -> None:
+    def delete(self, project: int) -> bool:
+        """Returns whether it is gone from the disk too. If not, it soon will be."""
         with self._database.transaction() as db:
             db.execute("DELETE FROM projects WHERE id = ?", (project,))
-        self._database.forget_old_pages()
+        return self._database.forget_old_pages()
 
 
 def _invite(db: sqlite3.Connection, project: int, organisers_link: str) -> None:

@@ -97,10 +97,10 @@ def organiser_pages(store: Store, divider: Divider, rates: Rates) -> Blueprint:
         project = opened_by(link)
         if not request.form.get("sure"):
             abort(400, "Tick the box to say that you are sure.")
-        store.delete(project.id)
-        return render_template(
-            "message.html", title="Deleted", message="The answers, the result and all links are gone."
-        )
+        message = "The answers, the result and all links are gone."
+        if not store.delete(project.id):
+            message += " Something else, such as a backup, is reading the database. Its disk is wiped when that ends."
+        return render_template("message.html", title="Deleted", message=message)
 
     @pages.get("/o/<link>/schedule.<ending>")
     def export(link: str, ending: str) -> Reply:

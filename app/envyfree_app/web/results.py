@@ -65,7 +65,7 @@ def download(project: Project, result: Result | None, ending: str, name: str | N
             abort(404, "There is no such file.")
         data = division.to_receipt(name, project.subject.problem(result.inputs.answers)).encode()
     elif ending == "ics":
-        data = division.to_ics(name, title=project.title)
+        data = division.to_ics(name, title=project.title, key=f"{project.id} {project.title}")
     else:
         data = division.to_xlsx(name) if ending == "xlsx" else division.to_csv(name).encode("utf-8-sig")
     filename = f"{'receipt' if ending == 'json' else 'schedule'}.{ending}"

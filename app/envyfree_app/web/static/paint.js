@@ -37,8 +37,9 @@ async function save() {
 // The same body is sent until it is answered: it may have been stored though its reply was lost.
 async function deliver(body) {
   const headers = { "Content-Type": "application/json", "X-CSRF": painter.dataset.csrf };
-  for (;;) {
-    const reply = await fetch(painter.dataset.url, { method: "POST", headers, body, keepalive: true }).catch(() => null);
+  // With keepalive a save outlives the page, but browsers refuse it for bodies over 64 KiB in all.
+  for (let keepalive = body.length < 60000; ; keepalive = false) {
+    const reply = await fetch(painter.dataset.url, { method: "POST", headers, body, keepalive }).catch(() => null);
     if (reply && reply.status < 500 && reply.status !== 429) {
       const answer = await reply.json().catch(() => ({ error: "This link no longer works, so nothing was saved." }));
       version = answer.version ?? version;

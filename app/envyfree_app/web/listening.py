@@ -1,0 +1,60 @@
+"""The HTTP server. It hands every request to the site, so that even one that is too large gets a page of ours."""
+
+from typing import Any
+from wsgiref.types import WSGIApplication
+
+from waitress.buffers import OverflowableBuffer
+from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
+from waitress.server import BaseWSGIServer, create_server
+
+import envyfree
+from envyfree_app import limits
+
+_THREADS = 8
+# A browser shows no reply before it has sent all, so a body is heard out, unless it says that it is longer than this.
+_HEARD_OUT = 1 << 30
+
+
+class _Capped(OverflowableBuffer):
+    """It keeps just enough of a body to show that it is too large."""
+
+    def append(self, data: bytes) -> None:
+        if self.__len__() <= limits.UPLOAD_BYTES:
+            super().append(data)
+
+
+class _Parser(HTTPRequestParser):
+    def parse_header(self, header_plus: bytes) -> None:
+        super().parse_header(header_plus)
+        if self.content_length >= _HEARD_OUT:
+            self.body_rcv, self.content_length = None, 0
+            self.headers = {**self.headers, "CONNECTION": "close"}
+        elif self.body_rcv is not None:
+            self.body_rcv.buf = _Capped(self.adj.inbuf_overflow)
+
+
+class _Channel(HTTPChannel):
+    parser_class = _Parser
+
+
+def listen(site: WSGIApplication, address: str) -> tuple[Any, int]:
+    """The server, which is bound but does not run yet, and its port."""
+    sockets: dict[int, Any] = {}
+    try:
+        server: Any = create_server(
+            site,
+            sockets,
+            listen=address,
+            threads=_THREADS,
+            max_request_body_size=_HEARD_OUT,
+            connection_limit=500,
+            ident="",
+            clear_untrusted_proxy_headers=False,  # `proxy` decides whose count.
+        )
+    except (OSError, ValueError) as error:
+        raise envyfree.InvalidInputError(f"cannot listen on {address}: {error}") from error
+    for listener in sockets.values():
+        if isinstance(listener, BaseWSGIServer):
+            listener.channel_class = _Channel
+    return server, getattr(server, "effective_port", None) or server.effective_listen[0][1]
