@@ -4,8 +4,10 @@ import hashlib
 import hmac
 import os
 import re
+import socket
 import ssl
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
@@ -60,8 +62,21 @@ def _shown(path: FilePath | None) -> str:
     return text if looks_like_a_path or os.path.isfile(text) else "(not shown: it is no file's path)"
 
 
+def loopback() -> str:
+    """This machine's own address, as the host of HOST:PORT. Some machines have only that of IPv6."""
+    for family, host, shown in ((socket.AF_INET, "127.0.0.1", "127.0.0.1"), (socket.AF_INET6, "::1", "[::1]")):
+        with suppress(OSError), socket.socket(family) as probe:
+            probe.bind((host, 0))
+            probe.listen()
+            socket.create_connection(probe.getsockname()[:2], timeout=1).close()  # Binding alone may succeed.
+            return shown
+    raise InvalidInputError("this machine has neither 127.0.0.1 nor ::1; is its loopback interface down?")
+
+
 def listen_on(server: grpc.Server | grpc.aio.Server, address: str, tls: Tls | grpc.ServerCredentials | None) -> str:
     """Bind to HOST:PORT, and return the address with the port that was chosen."""
+    if address == "127.0.0.1:0":  # Our default for "anywhere on this machine alone".
+        address = f"{loopback()}:0"
     try:
         if tls is None:
             port = server.add_insecure_port(address)

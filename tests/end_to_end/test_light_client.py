@@ -7,6 +7,7 @@ import sys
 import tomllib
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.support.servers import ROOT
 
@@ -50,3 +51,11 @@ def test_the_full_distribution_needs_all_that_the_light_one_can_and_never_that_o
     assert set(light["dependencies"]).union(*light["optional-dependencies"].values()) <= set(full["dependencies"])
     assert "envyfree" not in str([full["dependencies"], full["optional-dependencies"]])
     assert full["version"] == light["version"]
+
+
+@pytest.mark.parametrize(("name", "broken"), [("sqlalchemy", "2.0.30"), ("xlsxwriter", "3.3.4")])
+def test_a_version_that_is_known_to_fail_is_not_allowed(name, broken):
+    """That SQLAlchemy cannot be imported on Python 3.13, and that XlsxWriter takes a name for markup."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needs = map(Requirement, [*project["dependencies"], *project["optional-dependencies"]["app"]])
+    assert [broken in one.specifier for one in needs if one.name == name] == [False]

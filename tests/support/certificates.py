@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 
-def make_certificates(folder, server_key=None, days=1):
+def make_certificates(folder, server_key=None, days=1, valid_in=-2 * 86400):
     paths, made = {}, {}
     folder.mkdir(exist_ok=True)
     for name, issuer in [("ca", "ca"), ("other_ca", "other_ca"), ("server", "ca"), ("client", "ca")]:
@@ -19,7 +19,7 @@ def make_certificates(folder, server_key=None, days=1):
         hosts = [x509.DNSName("envyfree.test"), x509.IPAddress(ip_address("127.0.0.1"))]
         certificate = (
             x509.CertificateBuilder(made[issuer][0], made[name][0], key.public_key(), x509.random_serial_number())
-            .not_valid_before(now - timedelta(days=2))
+            .not_valid_before(now + timedelta(seconds=valid_in))
             .not_valid_after(now + timedelta(days=days))
             .add_extension(x509.BasicConstraints(ca=name == issuer, path_length=None), critical=True)
             .add_extension(x509.SubjectAlternativeName(hosts), critical=False)

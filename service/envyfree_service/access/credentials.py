@@ -42,22 +42,25 @@ class Credentials:
         return grpc.dynamic_ssl_server_credentials(fetch(), fetch, bool(self._settings.tls_client_ca))
 
     async def watch(self, report: Callable[[str, str | None], None]) -> None:
-        """By content, since Kubernetes swaps a link further up the path. `report` gets what changed, and any fault."""
+        """By content, since Kubernetes swaps a link further up the path. `report` gets what changed, and any fault.
+
+        What was refused is tried again, as a certificate may become valid in a moment. A fault is reported once.
+        """
+        faults: dict[str, str | None] = {}
         while any(path for paths, _ in self._watched.values() for path in paths):
             await asyncio.sleep(_POLL_SECONDS)
             for what, (paths, load) in self._watched.items():
-                if (now := await asyncio.to_thread(_contents, paths)) == self._seen[what]:
+                if is_new := (now := await asyncio.to_thread(_contents, paths)) != self._seen[what]:
+                    await asyncio.sleep(_POLL_SECONDS / 5)
+                    if now != await asyncio.to_thread(_contents, paths):  # It is still being written.
+                        continue
+                    self._seen[what] = now
+                elif not faults.get(what):
                     continue
-                await asyncio.sleep(_POLL_SECONDS / 5)
-                if now != await asyncio.to_thread(_contents, paths):  # It is still being written.
-                    continue
-                self._seen[what] = now
-                try:
-                    await asyncio.to_thread(load)
-                except ValueError as error:
-                    report(what, str(error))
-                else:
-                    report(what, None)
+                fault = await asyncio.to_thread(_fault_of, load)
+                if is_new or fault != faults[what]:
+                    report(what, fault)
+                faults[what] = fault
 
     def _load_callers(self) -> None:
         settings, listed = self._settings, []
@@ -86,6 +89,14 @@ class Credentials:
                 raise ValueError("serving with TLS needs a certificate and its key")
             prove(chain, key)
             self._pending = grpc.ssl_server_certificate_configuration([(key, chain)], ca)
+
+
+def _fault_of(load: Callable[[], None]) -> str | None:
+    try:
+        load()
+    except ValueError as error:
+        return str(error)
+    return None
 
 
 def _contents(paths: Sequence[str]) -> list[bytes | None]:

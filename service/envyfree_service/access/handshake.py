@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 import grpc
 from cryptography import x509
 
+from envyfree.security import loopback
+
 _ADVICE = "use an RSA key, or an ECDSA key on P-256 or P-384"
 
 
@@ -20,14 +22,14 @@ def prove(chain: bytes, key: bytes) -> None:
             f"the TLS certificate is valid only from {leaf.not_valid_before_utc} to {leaf.not_valid_after_utc}"
         )
     with ThreadPoolExecutor(1) as threads:
-        server = grpc.server(threads)
+        server, host = grpc.server(threads), loopback()
         try:
-            port = server.add_secure_port("127.0.0.1:0", grpc.ssl_server_credentials([(key, chain)]))
+            port = server.add_secure_port(f"{host}:0", grpc.ssl_server_credentials([(key, chain)]))
         except RuntimeError:
             raise ValueError(f"gRPC cannot load the TLS key; {_ADVICE}") from None
         server.start()
         try:
-            failure = _call(port, chain, _a_name_on(leaf))
+            failure = _call(f"{host}:{port}", chain, _a_name_on(leaf))
         finally:
             server.stop(None).wait()
     # Whom to trust is the clients' business. This error comes only after the two sides have agreed on the key.
@@ -37,9 +39,9 @@ def prove(chain: bytes, key: bytes) -> None:
         raise ValueError(f"a gRPC client cannot shake hands with the TLS certificate; {_ADVICE}")
 
 
-def _call(port: int, roots: bytes, name: str) -> str | None:
+def _call(address: str, roots: bytes, name: str) -> str | None:
     options = [("grpc.ssl_target_name_override", name), ("grpc.enable_http_proxy", 0)]
-    with grpc.secure_channel(f"127.0.0.1:{port}", grpc.ssl_channel_credentials(roots), options) as channel:
+    with grpc.secure_channel(address, grpc.ssl_channel_credentials(roots), options) as channel:
         try:
             ask: grpc.UnaryUnaryMultiCallable[bytes, bytes] = channel.unary_unary("/envyfree/Handshake")
             ask(b"", timeout=10)

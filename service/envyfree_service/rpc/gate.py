@@ -21,6 +21,7 @@ from envyfree_service.access.credentials import Credentials
 from envyfree_service.holdings import Holding, overloaded
 from envyfree_service.oracles.hosted import HANG_UP_GRACE
 from envyfree_service.rpc.arrivals import Arrivals
+from envyfree_service.rpc.later_messages import LaterMessages
 from envyfree_service.runs.error_transcript import attach_transcript
 from envyfree_service.settings import Settings
 from envyfree_service.telemetry.metrics import Metrics
@@ -67,6 +68,7 @@ class Gate:
         self.unfinished: set[Holding] = set()
         """Besides the active calls, this has those whose reply is still on its way out."""
         self.arrivals = Arrivals(settings, self._held_bytes)
+        self._later = LaterMessages(settings, lambda: self._held_bytes() + self.arrivals.reserved_bytes)
         metrics.active_calls.set_function(lambda: self.active)
         metrics.held_bytes.set_function(lambda: self._held_bytes() + self.arrivals.reserved_bytes)
         metrics.held_limit.set(settings.max_held_bytes)
@@ -79,6 +81,11 @@ class Gate:
             return None
         call.holding.add(len(data))
         return data
+
+    async def read_later(self, call: Rpc) -> bytes | None:
+        """A further message, or None at the end of the stream."""
+        data = await self._later.read((call.caller, call.context.peer()), call.context.read)
+        return data if isinstance(data, bytes) else None
 
     def _held_bytes(self) -> int:
         return sum(holding.size for holding in tuple(self.unfinished))

@@ -72,13 +72,12 @@ class Servicer:
         await _stream(outbox, self._run(call, "WatchDivide", data, outbox, None))
 
     async def _converse(self, call: Rpc) -> None:
-        async def read() -> bytes | None:
-            data = await call.context.read()
-            return data if isinstance(data, bytes) else None
-
         first = await self._gate.read_request(call, self._settings.query_timeout)
         outbox = Outbox(call.context.write, self._settings.max_backlog_bytes)
-        caller = CallerOracles(read, lambda batch: outbox.put(StreamMessage(queries=batch).SerializeToString()))
+        caller = CallerOracles(
+            lambda: self._gate.read_later(call),
+            lambda batch: outbox.put(StreamMessage(queries=batch).SerializeToString()),
+        )
         run = self._run(call, "DivideInteractively", first or b"", outbox, caller)
         await _stream(outbox, run, *([caller.listen()] if first else []))
 

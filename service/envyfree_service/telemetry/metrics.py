@@ -1,8 +1,10 @@
 """Prometheus metrics. No label holds a request's text: callers are named by the operator, or by her CA."""
 
+from typing import get_args
+
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
-from envyfree_service.runs.jobs import EventRecord
+from envyfree_service.runs.jobs import EventRecord, Method
 
 _MOST_CALLERS = 200
 _BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
@@ -40,6 +42,13 @@ class Metrics:
         self._queries = Counter("envyfree_queries", "Queries in finished runs", registry=registry)
         self._core_runs = Counter("envyfree_core_runs", "Runs of Core", registry=registry)
         self._exchanges = Counter("envyfree_exchanges", "Cyclic exchanges in GoLeft", registry=registry)
+        # Prometheus sees no increase in a series that begins at 1, so those that the alerts watch begin at 0.
+        for method in get_args(Method):
+            self.calls.labels(method, "INTERNAL")
+        for what in ("callers", "tls"):
+            self.reloads.labels(what, "failed")
+        for limit in ("max_calls_per_caller", "max_concurrent_calls", "max_queued_calls", "max_held_bytes"):
+            self.refusals.labels("OVERLOADED", limit)
 
     def count_caller(self, caller: str, code: str) -> None:
         if len(self._callers) < _MOST_CALLERS:

@@ -1,6 +1,7 @@
 """The files of callers and certificates, as they are read at the start and watched."""
 
 import asyncio
+import time
 from dataclasses import replace
 
 import grpc
@@ -91,6 +92,19 @@ async def test_a_file_that_is_being_written_holds_up_no_other(files, tmp_path):
     (tmp_path / "tokens").write_text("old")
     await asyncio.sleep(2)
     assert reports == [("tls", None)] * 2
+    watching.cancel()
+
+
+@on_a_simulated_clock
+async def test_a_certificate_that_is_not_valid_yet_is_taken_when_it_is(tmp_path):
+    made, reports = make_certificates(tmp_path), []
+    credentials = Credentials(Settings(tls_cert=made.server, tls_key=made.server_key))
+    watching = asyncio.create_task(credentials.watch(lambda what, fault: reports.append(fault and fault[:38])))
+    make_certificates(tmp_path, valid_in=3)
+    for _ in range(200):  # Certificates go by the real clock.
+        await asyncio.sleep(1)
+        time.sleep(0.1 * (None not in reports))  # noqa: ASYNC251
+    assert reports == ["the TLS certificate is valid only from", None]
     watching.cancel()
 
 
