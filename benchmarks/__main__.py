@@ -12,6 +12,8 @@ NAMES = (
     "snapping",
     "connected",
     "rotas",
+    "assigning",
+    "cp_sat",
     "files",
     "serving",
     "neighbours",

@@ -167,3 +167,15 @@ class Finished(Detail):
     core_runs: int
     queries: int
     method: str = ""
+
+
+@dataclass(frozen=True)
+class Stage(Detail):
+    kind = "stage"
+    aim: str
+
+
+@dataclass(frozen=True)
+class Improvement(Detail):
+    kind = "improvement"
+    aim: str

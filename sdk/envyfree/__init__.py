@@ -1,13 +1,15 @@
-"""Divide something divisible so that nobody prefers another's share, with a certificate that anyone can check."""
+"""Share things out so that nobody prefers another's share, with a certificate that anyone can check."""
 
-from envyfree import aio, events
+from envyfree import aio, events, rules
 from envyfree._files.loading import load
 from envyfree.agents import Agent, Oracle, Remote, Slopes, Steps
+from envyfree.assignment import Assignment
 from envyfree.axis import Axis
 from envyfree.client import Client, connect, local
 from envyfree.division import Division
 from envyfree.errors import (
     BudgetExhaustedError,
+    ConflictError,
     DeadlineExceededError,
     EnvyFreeError,
     EnvyFreeWarning,
@@ -17,12 +19,15 @@ from envyfree.errors import (
     MissingExtraError,
     OracleError,
     PermissionDeniedError,
+    SearchExhaustedError,
     UnauthenticatedError,
     UnavailableError,
     VerificationError,
 )
 from envyfree.events import Event
 from envyfree.functions import from_cumulative, from_density
+from envyfree.item_results import AssignmentCertificate, Count, SearchClaims
+from envyfree.items import AssignOptions, Item, ItemProblem
 from envyfree.problem import DivideOptions, Problem
 from envyfree.results import Certificate, Interval, Slot, Stats, Verdict
 from envyfree.security import Tls
@@ -32,10 +37,15 @@ from envyfree.wire.numbers import Number
 
 __all__ = [
     "Agent",
+    "AssignOptions",
+    "Assignment",
+    "AssignmentCertificate",
     "Axis",
     "BudgetExhaustedError",
     "Certificate",
     "Client",
+    "ConflictError",
+    "Count",
     "DeadlineExceededError",
     "DivideOptions",
     "Division",
@@ -45,6 +55,8 @@ __all__ = [
     "InternalError",
     "Interval",
     "InvalidInputError",
+    "Item",
+    "ItemProblem",
     "LimitExceededError",
     "MissingExtraError",
     "Number",
@@ -54,6 +66,8 @@ __all__ = [
     "PermissionDeniedError",
     "Problem",
     "Remote",
+    "SearchClaims",
+    "SearchExhaustedError",
     "Slopes",
     "Slot",
     "Stats",
@@ -71,5 +85,6 @@ __all__ = [
     "from_density",
     "load",
     "local",
+    "rules",
     "serve_oracle",
 ]

@@ -1,3 +1,4 @@
 # A forward declaration, for type checkers alone. An error carries a transcript, and reading a transcript raises errors.
 
+from envyfree.rules import Rule as Rule
 from envyfree.transcript import Transcript as Transcript

@@ -8,20 +8,24 @@ from typing import Any, Self, TypeVar, Unpack
 
 import grpc
 
-from envyfree._client.calls import ClientCall, DivideCall, is_lost_connection
+from envyfree._client.assigning import AssignCall
+from envyfree._client.calls import Call, ClientCall, DivideCall, is_lost_connection
 from envyfree._client.channel import DEFAULT_TIMEOUT, Target
 from envyfree._client.lines import Lines
 from envyfree._client.local import LocalServer
 from envyfree._messages.requests import verify_request
 from envyfree._messages.responses import verdict_from_wire
 from envyfree.agents import Oracle
+from envyfree.assignment import Assignment
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError
+from envyfree.items import AssignOptions, ItemProblem
 from envyfree.problem import Agents, CallOptions, DivideOptions, Labelled
 from envyfree.results import Verdict
 from envyfree.security import FilePath, Tls
 from envyfree.serving import OracleServer
 from envyfree.v1 import division_service_pb2 as wire
+from envyfree.v1.assignment_service_pb2 import WatchAssignRequest
 from envyfree.v1.oracle_service_pb2 import AnswerRequest
 from envyfree.wire.numbers import Number
 
@@ -45,6 +49,10 @@ class Client:
         call = DivideCall(agents, options, *self._defaults)
         return await self._persist(call, lambda stub: _attempt(call, stub))
 
+    async def assign(self, problem: ItemProblem, **options: Unpack[AssignOptions]) -> Assignment:
+        call = AssignCall(problem, options, *self._defaults)
+        return await self._persist(call, lambda stub: _assign(call, stub))
+
     async def verify(
         self,
         agents: Agents | FilePath | Labelled,
@@ -65,7 +73,7 @@ class Client:
     async def __aexit__(self, *exception: object) -> None:
         await self.close()
 
-    async def _persist(self, call: ClientCall[Any], attempt: Callable[[Any], Awaitable[_Result]]) -> _Result:
+    async def _persist(self, call: Call, attempt: Callable[[Any], Awaitable[_Result]]) -> _Result:
         if self._closed:
             raise EnvyFreeError("the client is closed")
         loop = asyncio.get_running_loop()
@@ -96,13 +104,23 @@ async def _attempt(call: DivideCall, stub: Any) -> Division:
         return await _converse(call, stub)
     if not call.watched:
         return call.division(await stub.Divide(call.request, **call.keywords))
-    stream = stub.WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
+    await _watch(stub.WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords), call.receive)
+    return call.division()
+
+
+async def _assign(call: AssignCall, stub: Any) -> Assignment:
+    if not call.watched:
+        return call.assignment(await stub.Assign(call.request, **call.keywords))
+    await _watch(stub.WatchAssign(WatchAssignRequest(request=call.request), **call.keywords), call.receive)
+    return call.assignment()
+
+
+async def _watch(stream: Any, receive: Callable[[Any], object]) -> None:
     try:
         async for message in stream:
-            await _finish(call.receive(message))
+            await _finish(receive(message))
     finally:
         stream.cancel()
-    return call.division()
 
 
 async def _converse(call: DivideCall, stub: Any) -> Division:

@@ -10,18 +10,22 @@ from typing import Any, Self, TypeVar, Unpack
 import grpc
 
 from envyfree._client.answering import background_loop
-from envyfree._client.calls import ClientCall, DivideCall, is_lost_connection
+from envyfree._client.assigning import AssignCall
+from envyfree._client.calls import Call, ClientCall, DivideCall, is_lost_connection
 from envyfree._client.channel import DEFAULT_TIMEOUT, Target
 from envyfree._client.lines import Lines
 from envyfree._client.local import LocalServer
 from envyfree._client.monkey import require_threads
 from envyfree._messages.requests import verify_request
 from envyfree._messages.responses import verdict_from_wire
+from envyfree.assignment import Assignment
 from envyfree.division import Division
+from envyfree.items import AssignOptions, ItemProblem
 from envyfree.problem import Agents, CallOptions, DivideOptions, Labelled
 from envyfree.results import Verdict
 from envyfree.security import FilePath, Tls
 from envyfree.v1 import division_service_pb2 as wire
+from envyfree.v1.assignment_service_pb2 import WatchAssignRequest
 from envyfree.v1.oracle_service_pb2 import AnswerRequest
 from envyfree.wire.numbers import Number
 
@@ -42,6 +46,11 @@ class Client:
         """Divide the cake among `agents`: a mapping from names to `Agent`s, a file's path, or a DataFrame."""
         call = DivideCall(agents, options, *self._defaults)
         return self._persist(call, lambda stub: _attempt(call, stub))
+
+    def assign(self, problem: ItemProblem, **options: Unpack[AssignOptions]) -> Assignment:
+        """Give whole items to people under rules. Raises `ConflictError` if the rules cannot all hold."""
+        call = AssignCall(problem, options, *self._defaults)
+        return self._persist(call, lambda stub: _assign(call, stub))
 
     def verify(
         self,
@@ -65,7 +74,7 @@ class Client:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _persist(self, call: ClientCall[Any], attempt: Callable[[Any], _Result]) -> _Result:
+    def _persist(self, call: Call, attempt: Callable[[Any], _Result]) -> _Result:
         with call.typed_errors():
             while True:
                 line, is_stale = self._lines.take(), False
@@ -85,13 +94,23 @@ def _attempt(call: DivideCall, stub: Any) -> Division:
         return _converse(call, stub)
     if not call.watched:
         return call.division(stub.Divide(call.request, **call.keywords))
-    stream = stub.WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords)
+    _watch(stub.WatchDivide(wire.WatchDivideRequest(request=call.request), **call.keywords), call.receive)
+    return call.division()
+
+
+def _assign(call: AssignCall, stub: Any) -> Assignment:
+    if not call.watched:
+        return call.assignment(stub.Assign(call.request, **call.keywords))
+    _watch(stub.WatchAssign(WatchAssignRequest(request=call.request), **call.keywords), call.receive)
+    return call.assignment()
+
+
+def _watch(stream: Any, receive: Callable[[Any], object]) -> None:
     try:
         for message in stream:
-            call.receive(message)
+            receive(message)
     finally:
         stream.cancel()
-    return call.division()
 
 
 def _converse(call: DivideCall, stub: Any) -> Division:

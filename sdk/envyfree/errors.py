@@ -3,7 +3,9 @@
 from typing import TYPE_CHECKING, ClassVar
 
 if TYPE_CHECKING:
-    from envyfree._forward import Transcript
+    from google.protobuf.message import Message
+
+    from envyfree._forward import Rule, Transcript
 
 
 class EnvyFreeError(Exception):
@@ -16,6 +18,8 @@ class EnvyFreeError(Exception):
         self.reason = reason or self.default_reason
         self.metadata = {key: value for key, value in metadata.items() if value is not None}
         self.request_id: str | None = None
+        self.detail: Message | None = None
+        """A message that travels with the status."""
         self.transcript: Transcript | None = None
         """What the oracles had answered. Pass it to `divide` with the same request to resume."""
 
@@ -67,6 +71,27 @@ class OracleError(EnvyFreeError):
     def query(self) -> str | None:
         """The query at fault, as a person would write it."""
         return self.metadata.get("query")
+
+
+class ConflictError(EnvyFreeError):
+    """No assignment exists. The attributes hold a smallest set of things that cannot all hold."""
+
+    default_reason = "CONFLICT"
+
+    rules: "tuple[Rule, ...]" = ()
+    """Of the problem's own."""
+    items: tuple[str, ...] = ()
+    """Those that cannot all have their people."""
+    absences: tuple[tuple[str, str], ...] = ()
+    """Each a person, and an item that she cannot take."""
+    smallest: bool = False
+    """With any one of these less, the rest can hold. False if the search ran out of work before it had shown that."""
+
+
+class SearchExhaustedError(LimitExceededError):
+    """The search found no assignment, and no proof that there is none."""
+
+    default_reason = "SEARCH_EXHAUSTED"
 
 
 class PermissionDeniedError(EnvyFreeError):

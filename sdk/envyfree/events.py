@@ -144,3 +144,13 @@ class Finished(Event):
     core_runs: int
     queries: int
     method: str = ""
+
+
+@dataclass(frozen=True)
+class Stage(Event):
+    aim: str
+
+
+@dataclass(frozen=True)
+class Improvement(Event):
+    aim: str

@@ -16,14 +16,24 @@ from envyfree._client.profile_oracle import ProfileOracle
 from envyfree._extras import require_server
 from envyfree._verify.curves import read_curves
 from envyfree.agents import Agent, Oracle
+from envyfree.assignment import Assignment
 from envyfree.client import Client
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError, InvalidInputError, OracleError
+from envyfree.items import AssignOptions, ItemProblem
 from envyfree.problem import Agents, Cake, DivideOptions, Labelled
 from envyfree.security import FilePath
 from envyfree.wire.numbers import Number, rounded_text, to_fraction, to_text
 
-__all__ = ["Recorded", "RecordingClient", "check_oracle", "check_oracle_async", "client", "oracle_for"]
+__all__ = [
+    "Recorded",
+    "RecordedAssignment",
+    "RecordingClient",
+    "check_oracle",
+    "check_oracle_async",
+    "client",
+    "oracle_for",
+]
 
 _SAMPLES = 40
 
@@ -35,16 +45,27 @@ class Recorded:
     division: Division
 
 
+@dataclass(frozen=True)
+class RecordedAssignment:
+    problem: ItemProblem
+    options: AssignOptions
+    assignment: Assignment
+
+
 class RecordingClient(Client):
-    """A real client that keeps its `calls`, and can be told to fail. Make one with `client`."""
+    """A real client that keeps its `calls` of `divide` and its `assignments`, and can be told to fail.
+
+    Make one with `client`.
+    """
 
     def __init__(self, address: str, timeout: float) -> None:
         super().__init__(address, False, None, timeout)
         self.calls: list[Recorded] = []
+        self.assignments: list[RecordedAssignment] = []
         self._failures: list[EnvyFreeError] = []
 
     def fail_next(self, error: EnvyFreeError) -> None:
-        """Have the next `divide` raise `error`, to test how your program copes."""
+        """Have the next `divide` or `assign` raise `error`, to test how your program copes."""
         self._failures.append(error)
 
     def divide(self, agents: Agents | FilePath | Labelled, **options: Unpack[DivideOptions]) -> Division:
@@ -53,6 +74,13 @@ class RecordingClient(Client):
         division = super().divide(agents, **options)
         self.calls.append(Recorded(agents, options, division))
         return division
+
+    def assign(self, problem: ItemProblem, **options: Unpack[AssignOptions]) -> Assignment:
+        if self._failures:
+            raise self._failures.pop(0)
+        assignment = super().assign(problem, **options)
+        self.assignments.append(RecordedAssignment(problem, options, assignment))
+        return assignment
 
 
 def client(address: str | None = None, *, timeout: float = DEFAULT_TIMEOUT) -> RecordingClient:

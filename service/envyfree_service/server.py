@@ -13,9 +13,10 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from structlog.typing import FilteringBoundLogger
 
 from envyfree.security import listen_on
-from envyfree.wire.status import SERVICE
+from envyfree.wire.status import ASSIGNMENT_SERVICE, SERVICE
 from envyfree_service.access.credentials import Credentials
 from envyfree_service.addresses import real_address, split_host_port
+from envyfree_service.rpc.assigning import AssignmentServicer
 from envyfree_service.rpc.gate import Gate
 from envyfree_service.rpc.open_services import LONGEST_MESSAGE, open_handlers
 from envyfree_service.rpc.servicer import Servicer
@@ -74,9 +75,13 @@ async def _serve(
 
     server = grpc.aio.server(options=[*_OPTIONS, ("grpc.max_receive_message_length", settings.max_request_bytes)])
     server.add_generic_rpc_handlers(
-        [Servicer(settings, gate, pool, metrics).handler(), *open_handlers(status, gate.arrivals)]
+        [
+            *(kind(settings, gate, pool, metrics).handler() for kind in (Servicer, AssignmentServicer)),
+            *open_handlers(status, gate.arrivals),
+        ]
     )
-    await status.set(SERVICE, health_pb2.HealthCheckResponse.SERVING)
+    for service in (SERVICE, ASSIGNMENT_SERVICE):
+        await status.set(service, health_pb2.HealthCheckResponse.SERVING)
     addresses = {"address": listen_on(server, settings.listen, credentials.for_server())}
 
     async with AsyncExitStack() as running:

@@ -121,6 +121,9 @@ class Settings:
     max_log_backlog_bytes: int = _setting(
         4 << 20, _count(1024), "log lines held for a slow reader, before more are lost"
     )
+    max_items: int = _setting(5000, _positive, "items to assign")
+    max_pairs: int = _setting(400_000, _positive, "agents × items to assign")
+    max_rules: int = _setting(5000, _count(0), "rules for an assignment")
 
     @property
     def tls(self) -> Tls | None:

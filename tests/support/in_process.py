@@ -1,10 +1,12 @@
 """The service's work without its transport. It is quick, and mutation testing forks, which gRPC forbids."""
 
 import envyfree
+from envyfree._client.assigning import AssignCall
 from envyfree._client.calls import ClientCall, DivideCall
 from envyfree._messages.requests import verify_request
 from envyfree._messages.responses import verdict_from_wire
 from envyfree.v1 import division_service_pb2 as wire
+from envyfree.v1.assignment_service_pb2 import AssignResponse
 from envyfree.v1.oracle_service_pb2 import AnswerRequest, Transcript
 from envyfree.wire.numbers import to_fraction, to_text
 from envyfree.wire.queries import query_parts
@@ -20,6 +22,10 @@ class InProcess:
     def divide(self, agents, **options) -> envyfree.Division:
         call = DivideCall(agents, options, None, 300)
         return call.division(wire.DivideResponse.FromString(self.perform("Divide", call.request, call.oracles)))
+
+    def assign(self, problem, **options) -> envyfree.Assignment:
+        call = AssignCall(problem, options, None, 300)
+        return call.assignment(AssignResponse.FromString(self.perform("Assign", call.request)))
 
     def verify(self, agents, shares, **options):
         call = ClientCall(agents, options, None, 300)

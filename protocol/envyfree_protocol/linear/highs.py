@@ -1,5 +1,6 @@
 """The float side: HiGHS, with rows added as they are violated, in slices between which a run can stop."""
 
+import threading
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -13,6 +14,7 @@ Floats: TypeAlias = NDArray[np.float64]
 _TOLERANCE = 1e-9
 _SLICE = 200  # Simplex iterations.
 _MOST_SLICES = 5000
+_POLL_SECONDS = 0.02
 _SETTINGS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 
 
@@ -109,3 +111,30 @@ class Proposer:
             len(rows), limits, limits, len(values), starts, np.concatenate(columns, dtype=np.int32), values
         )
         self._present += rows.tolist()
+
+
+def run_bounded(solver: Any, checks: int, poll: Callable[[], None]) -> int:
+    """Branch and bound cannot be resumed, so it has a thread of its own while this one polls.
+
+    It stops after so many `checks` of its limits, which come at the same steps on a busy machine. Returns how many
+    are left.
+    """
+    stopped = threading.Event()
+
+    def check(event: Any) -> None:
+        nonlocal checks
+        checks -= 1
+        if checks < 0 or stopped.is_set():
+            event.interrupt()
+
+    solver.cbMipInterrupt.subscribe(check)
+    thread = threading.Thread(target=solver.run, daemon=True)
+    thread.start()
+    try:
+        while thread.is_alive():
+            thread.join(_POLL_SECONDS)
+            poll()
+    finally:
+        stopped.set()
+        thread.join()
+    return checks

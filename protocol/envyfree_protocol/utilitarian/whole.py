@@ -4,14 +4,13 @@ A local search finds a good assignment, and HiGHS's branch and bound improves on
 by work and not by the clock, so a busy machine gives the same result.
 """
 
-import threading
 from collections.abc import Callable
 from itertools import permutations
 from typing import Any
 
 import numpy as np
 
-from envyfree_protocol.linear.highs import Floats, new_solver
+from envyfree_protocol.linear.highs import Floats, new_solver, run_bounded
 from envyfree_protocol.snapping.search import Ints, Search, Table
 
 _EFFORT = 6
@@ -19,7 +18,6 @@ _MOST_VARIABLES = 1100  # Beyond this, branch and bound does not get past its ro
 _WORK = 250_000  # Over the number of variables: how often HiGHS may stop to check its limits.
 _SCALE = 1000  # So that HiGHS's tolerance is 1e-9 of an agent's total.
 _TIE = 1e-9
-_POLL_SECONDS = 0.02
 
 
 def best_owners(table: Table, owners: Ints, poll: Callable[[], None]) -> tuple[Ints, bool]:
@@ -62,7 +60,7 @@ def _branch_and_bound(
         _add_row(solver, -np.inf, 0, np.append(worth[agent, blocks] * shares, -1))
     solver.setSolution(count + 1, everything, np.append(start[blocks] == agents, _SCALE * envy).astype(float))
 
-    _run(solver, _WORK // count, poll)
+    run_bounded(solver, _WORK // count, poll)
     solution, owners = solver.getSolution(), start.copy()
     if solution.value_valid:
         chosen = np.array(solution.col_value[:-1]) > 0.5
@@ -73,25 +71,3 @@ def _branch_and_bound(
 def _add_row(solver: Any, least: float, most: float, values: Floats) -> None:
     used = np.flatnonzero(values).astype(np.int32)
     solver.addRow(least, most, len(used), used, values[used])
-
-
-def _run(solver: Any, checks: int, poll: Callable[[], None]) -> None:
-    """Branch and bound cannot be resumed, so it has a thread of its own while this one polls."""
-    stopped = threading.Event()
-
-    def check(event: Any) -> None:
-        nonlocal checks
-        checks -= 1
-        if checks < 0 or stopped.is_set():
-            event.interrupt()
-
-    solver.cbMipInterrupt.subscribe(check)
-    thread = threading.Thread(target=solver.run, daemon=True)
-    thread.start()
-    try:
-        while thread.is_alive():
-            thread.join(_POLL_SECONDS)
-            poll()
-    finally:
-        stopped.set()
-        thread.join()

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Generic, TypeVar, cast
@@ -40,18 +40,10 @@ def is_lost_connection(failure: BaseException | None) -> bool:
     return isinstance(failure, grpc.RpcError) and failure.code() in codes and not from_rpc_error(failure, "").reason
 
 
-class ClientCall(Generic[_Options]):
-    def __init__(
-        self, agents: Agents | FilePath | Labelled, options: _Options, token: str | None, timeout: float
-    ) -> None:
-        self.agents = as_agents(agents, bool(options.get("burden")))
-        given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
-        if unknown := given.keys() - DivideOptions.__optional_keys__:
-            raise invalid(min(unknown), None, "is not an option")
-        self.options = cast(_Options, {**self.agents.options, **given} if isinstance(self.agents, Problem) else given)
-        if isinstance(self.agents, Problem) and self.options.get("burden"):
-            warn_of_costs(self.agents)
-            self.agents = as_costs(self.agents)
+class Call:
+    """The headers, the deadline and the retries, which every kind of call has."""
+
+    def __init__(self, given: Mapping[str, Any], token: str | None, timeout: float) -> None:
         self.request_id = given.get("request_id") or os.urandom(16).hex()
         if not is_request_id(self.request_id):
             raise invalid("request_id", None, "must be at most 128 characters of printable ASCII")
@@ -94,6 +86,26 @@ class ClientCall(Generic[_Options]):
 
     def _error(self, failure: grpc.RpcError) -> EnvyFreeError:
         return from_rpc_error(failure, self.request_id)
+
+
+def stated(options: Mapping[str, object], known: Collection[str]) -> dict[str, Any]:
+    given = {key: value for key, value in options.items() if value is not None}
+    if unknown := given.keys() - set(known):
+        raise invalid(min(unknown), None, "is not an option")
+    return given
+
+
+class ClientCall(Call, Generic[_Options]):
+    def __init__(
+        self, agents: Agents | FilePath | Labelled, options: _Options, token: str | None, timeout: float
+    ) -> None:
+        self.agents = as_agents(agents, bool(options.get("burden")))
+        given = stated(options, DivideOptions.__optional_keys__)
+        self.options = cast(_Options, {**self.agents.options, **given} if isinstance(self.agents, Problem) else given)
+        if isinstance(self.agents, Problem) and self.options.get("burden"):
+            warn_of_costs(self.agents)
+            self.agents = as_costs(self.agents)
+        super().__init__(given, token, timeout)
 
 
 class DivideCall(ClientCall[DivideOptions]):

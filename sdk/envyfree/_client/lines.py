@@ -7,9 +7,11 @@ rolling update only a new channel finds the new replicas.
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 from envyfree.errors import EnvyFreeError
+from envyfree.v1.assignment_service_pb2_grpc import AssignmentServiceStub
 from envyfree.v1.division_service_pb2_grpc import DivisionServiceStub
 
 
@@ -35,7 +37,12 @@ class Lines:
                 raise EnvyFreeError("the client is closed")
             if self._current is None:
                 channel = self._open_channel()
-                self._open.add(line := Line(channel, DivisionServiceStub(channel)))
+                self._open.add(
+                    line := Line(
+                        channel,
+                        SimpleNamespace(**vars(DivisionServiceStub(channel)), **vars(AssignmentServiceStub(channel))),
+                    )
+                )
                 self._current = line
             self._current.calls += 1
             return self._current

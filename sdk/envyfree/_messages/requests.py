@@ -60,7 +60,7 @@ def verify_request(
     for index, (name, share) in enumerate(shares.items()):
         field = f"shares[{index}]"
         request.shares.add(
-            agent=_name(name, field), intervals=[_interval(span, field) for span in _items(share, field)]
+            agent=as_name(name, field), intervals=[_interval(span, field) for span in as_list(share, field)]
         )
     return request
 
@@ -79,13 +79,13 @@ def _fill_shared(request: wire.DivideRequest | wire.VerifyRequest, agents: Agent
     grids: dict[int, list[str]] = {}
     held = list(agents.items())  # Keeps each grid alive, so that its id stays its own.
     for index, (name, agent) in enumerate(held):
-        _fill_agent(request.agents.add(name=_name(name, f"agents[{index}].name")), agent, f"agents[{index}]", grids)
+        _fill_agent(request.agents.add(name=as_name(name, f"agents[{index}].name")), agent, f"agents[{index}]", grids)
     if (cake := options.get("cake")) is not None:
-        spans = _items(cake, "cake")
+        spans = as_list(cake, "cake")
         if not (spans and _is_sequence(spans[0])):
             spans = [spans]
         request.cake.extend(_interval(span, "cake") for span in spans)
-    request.burden = _flag(options.get("burden"), "burden")
+    request.burden = as_flag(options.get("burden"), "burden")
     if (tolerance := options.get("tolerance")) is not None:
         request.tolerance = to_text(tolerance, "tolerance")
     if (weights := options.get("weights")) is not None:
@@ -95,11 +95,11 @@ def _fill_shared(request: wire.DivideRequest | wire.VerifyRequest, agents: Agent
                 raise invalid("weights", None, "names an agent twice")
             weights = {str(name): weight for name, weight in series.items()}
         if not isinstance(weights, Mapping):
-            if len(listed := _items(weights, "weights")) != len(agents):
+            if len(listed := as_list(weights, "weights")) != len(agents):
                 raise invalid("weights", None, f"has {len(listed)} entries for {len(agents)} agents")
             weights = dict(zip(agents, listed, strict=True))
         for name, weight in weights.items():
-            request.weights[_name(name, "weights")] = to_text(weight, "weights", name)
+            request.weights[as_name(name, "weights")] = to_text(weight, "weights", name)
 
 
 def _fill_agent(message: core_pb2.Agent, agent: object, field: str, grids: dict[int, list[str]]) -> None:
@@ -132,7 +132,7 @@ def _fill_agent(message: core_pb2.Agent, agent: object, field: str, grids: dict[
         raise invalid(field, name, f"must be {kinds}, not {type(agent).__name__}")
 
 
-def _flag(value: object, field: str) -> bool:
+def as_flag(value: object, field: str) -> bool:
     if value not in (None, True, False):
         raise invalid(field, None, "must be True or False")
     return bool(value)
@@ -142,7 +142,7 @@ def _is_sequence(value: object) -> TypeGuard[Iterable[Any]]:
     return type(value) is list or (isinstance(value, Iterable) and not isinstance(value, _NOT_SEQUENCES))
 
 
-def _items(value: object, field: str, agent: str | None = None) -> list[Any]:
+def as_list(value: object, field: str, agent: str | None = None) -> list[Any]:
     if not _is_sequence(value):
         raise invalid(field, agent, f"must be a sequence, not {type(value).__name__}")
     return list(value)
@@ -152,7 +152,7 @@ def _texts(numbers: object, field: str, agent: str) -> list[str]:
     missing = CANNOT if field.endswith(".values") else None
     texts = [
         missing if number is None and missing else to_text(number, field, agent)
-        for number in _items(numbers, field, agent)
+        for number in as_list(numbers, field, agent)
     ]
     if not texts:
         raise invalid(field, agent, "is empty")
@@ -160,13 +160,13 @@ def _texts(numbers: object, field: str, agent: str) -> list[str]:
 
 
 def _interval(span: object, field: str) -> core_pb2.Interval:
-    ends = _items(span, field)
+    ends = as_list(span, field)
     if len(ends) != 2:
         raise invalid(field, None, "must hold intervals of a start and an end")
     return core_pb2.Interval(start=to_text(ends[0], field), end=to_text(ends[1], field))
 
 
-def _name(name: object, field: str) -> str:
+def as_name(name: object, field: str) -> str:
     if not isinstance(name, str) or name.encode(errors="replace").decode() != name:
         raise invalid(field, None, f"must be Unicode text, not {quote(ascii(name))}")
     return name

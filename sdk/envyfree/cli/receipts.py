@@ -2,14 +2,18 @@
 
 import json
 from dataclasses import replace
+from typing import Any
 
 from envyfree import Division, InvalidInputError
 from envyfree._files.request_json import read_request
+from envyfree._report.items import wording as item_wording
 from envyfree._report.words import wording
 from envyfree._report.words.amounts import length, percent
 from envyfree._report.words.positions import Positions
 from envyfree._storage import proto_json
 from envyfree._verify import receipt
+from envyfree._verify.items import receipt as assignment_receipt
+from envyfree.wire.items.words import listed
 from envyfree.wire.numbers import rounded_text, to_fraction, to_text
 from envyfree.wire.text import printable
 
@@ -18,6 +22,8 @@ def verify_receipt(path: str) -> bool:
     """Whether it is true only with a caveat: envy, a residue or unequal weights."""
     text = proto_json.read_text(path)
     data = proto_json.loads(text) if text.lstrip().startswith("{") else {}
+    if assignment_receipt.KEY in data:
+        return _verify_for_items(data)
     if data.get("receipt") != str(receipt.VERSION) or not all(
         isinstance(data.get(key), dict) for key in ("request", "result", "weights")
     ):
@@ -39,3 +45,13 @@ def verify_receipt(path: str) -> bool:
     lines += [wording.why_fair(division, name), "It holds nobody else's figures, so it says nothing of their envy."]
     print(*map(printable, lines), sep="\n")
     return has_caveats
+
+
+def _verify_for_items(data: dict[str, Any]) -> bool:
+    name, record = assignment_receipt.check(data)
+    caveats = list(item_wording.caveats(record))
+    has = listed(record.shares[name], most=12) or "nothing"
+    lines = [*caveats, f"The receipt is true, if the figures in it are {name}'s own. {name} has {has}."]
+    lines += [*item_wording.own_part(record, name), "It holds nobody else's figures, so it says nothing of their envy."]
+    print(*map(printable, lines), sep="\n")
+    return bool(caveats)

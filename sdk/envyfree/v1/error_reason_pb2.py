@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1e\x65nvyfree/v1/error_reason.proto\x12\x0b\x65nvyfree.v1*\xda\x03\n\x0b\x45rrorReason\x12\x1c\n\x18\x45RROR_REASON_UNSPECIFIED\x10\x00\x12\x1e\n\x1a\x45RROR_REASON_INVALID_INPUT\x10\x01\x12\x1f\n\x1b\x45RROR_REASON_LIMIT_EXCEEDED\x10\x02\x12!\n\x1d\x45RROR_REASON_BUDGET_EXHAUSTED\x10\x03\x12\"\n\x1e\x45RROR_REASON_DEADLINE_EXCEEDED\x10\x04\x12\"\n\x1e\x45RROR_REASON_ORACLE_BAD_ANSWER\x10\x05\x12\x1e\n\x1a\x45RROR_REASON_ORACLE_FAILED\x10\x06\x12\x1f\n\x1b\x45RROR_REASON_ORACLE_TIMEOUT\x10\x07\x12#\n\x1f\x45RROR_REASON_ORACLE_UNREACHABLE\x10\x08\x12#\n\x1f\x45RROR_REASON_ORACLE_NOT_ALLOWED\x10\t\x12 \n\x1c\x45RROR_REASON_UNAUTHENTICATED\x10\n\x12\x1b\n\x17\x45RROR_REASON_OVERLOADED\x10\x0b\x12\x1c\n\x18\x45RROR_REASON_WORKER_DIED\x10\x0c\x12\x19\n\x15\x45RROR_REASON_INTERNAL\x10\rb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1e\x65nvyfree/v1/error_reason.proto\x12\x0b\x65nvyfree.v1*\x98\x04\n\x0b\x45rrorReason\x12\x1c\n\x18\x45RROR_REASON_UNSPECIFIED\x10\x00\x12\x1e\n\x1a\x45RROR_REASON_INVALID_INPUT\x10\x01\x12\x1f\n\x1b\x45RROR_REASON_LIMIT_EXCEEDED\x10\x02\x12!\n\x1d\x45RROR_REASON_BUDGET_EXHAUSTED\x10\x03\x12\"\n\x1e\x45RROR_REASON_DEADLINE_EXCEEDED\x10\x04\x12\"\n\x1e\x45RROR_REASON_ORACLE_BAD_ANSWER\x10\x05\x12\x1e\n\x1a\x45RROR_REASON_ORACLE_FAILED\x10\x06\x12\x1f\n\x1b\x45RROR_REASON_ORACLE_TIMEOUT\x10\x07\x12#\n\x1f\x45RROR_REASON_ORACLE_UNREACHABLE\x10\x08\x12#\n\x1f\x45RROR_REASON_ORACLE_NOT_ALLOWED\x10\t\x12 \n\x1c\x45RROR_REASON_UNAUTHENTICATED\x10\n\x12\x1b\n\x17\x45RROR_REASON_OVERLOADED\x10\x0b\x12\x1c\n\x18\x45RROR_REASON_WORKER_DIED\x10\x0c\x12\x19\n\x15\x45RROR_REASON_INTERNAL\x10\r\x12\x19\n\x15\x45RROR_REASON_CONFLICT\x10\x0e\x12!\n\x1d\x45RROR_REASON_SEARCH_EXHAUSTED\x10\x0f\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,5 +32,5 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'envyfree.v1.error_reason_pb
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_ERRORREASON']._serialized_start=48
-  _globals['_ERRORREASON']._serialized_end=522
+  _globals['_ERRORREASON']._serialized_end=584
 # @@protoc_insertion_point(module_scope)

@@ -52,6 +52,12 @@ class _ErrorReasonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ErrorReas
     """UNAVAILABLE. The process that ran the call died. Retry."""
     ERROR_REASON_INTERNAL: _ErrorReason.ValueType  # 13
     """INTERNAL. An invariant or the certificate's check failed, so no division is returned. Report the request id."""
+    ERROR_REASON_CONFLICT: _ErrorReason.ValueType  # 14
+    """FAILED_PRECONDITION. The details have a Conflict. No assignment exists: a night needs two people, say, and all but
+    one are away.
+    """
+    ERROR_REASON_SEARCH_EXHAUSTED: _ErrorReason.ValueType  # 15
+    """RESOURCE_EXHAUSTED. The search did all the work that it may, and found neither an assignment nor that none exists."""
 
 class ErrorReason(_ErrorReason, metaclass=_ErrorReasonEnumTypeWrapper):
     """Every error of ours carries a google.rpc.ErrorInfo with domain "envyfree" and one of these names as its reason,
@@ -88,4 +94,10 @@ ERROR_REASON_WORKER_DIED: ErrorReason.ValueType  # 12
 """UNAVAILABLE. The process that ran the call died. Retry."""
 ERROR_REASON_INTERNAL: ErrorReason.ValueType  # 13
 """INTERNAL. An invariant or the certificate's check failed, so no division is returned. Report the request id."""
+ERROR_REASON_CONFLICT: ErrorReason.ValueType  # 14
+"""FAILED_PRECONDITION. The details have a Conflict. No assignment exists: a night needs two people, say, and all but
+one are away.
+"""
+ERROR_REASON_SEARCH_EXHAUSTED: ErrorReason.ValueType  # 15
+"""RESOURCE_EXHAUSTED. The search did all the work that it may, and found neither an assignment nor that none exists."""
 Global___ErrorReason: _TypeAlias = ErrorReason  # noqa: Y015

@@ -45,6 +45,8 @@ class Event(_message.Message):
     FIT_FIELD_NUMBER: _builtins.int
     PROGRAM_FIELD_NUMBER: _builtins.int
     WHOLE_STEPS_FIELD_NUMBER: _builtins.int
+    STAGE_FIELD_NUMBER: _builtins.int
+    IMPROVEMENT_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Its place in the run, from 1."""
     call_id: _builtins.int
@@ -121,6 +123,14 @@ class Event(_message.Message):
     def whole_steps(self) -> Global___WholeStepsEvent:
         """METHOD_UTILITARIAN searched the divisions into whole steps."""
 
+    @_builtins.property
+    def stage(self) -> Global___StageEvent:
+        """AssignmentService turned to its next aim."""
+
+    @_builtins.property
+    def improvement(self) -> Global___ImprovementEvent:
+        """It found a better assignment."""
+
     def __init__(
         self,
         *,
@@ -145,14 +155,16 @@ class Event(_message.Message):
         fit: Global___FitEvent | None = ...,
         program: Global___ProgramEvent | None = ...,
         whole_steps: Global___WholeStepsEvent | None = ...,
+        stage: Global___StageEvent | None = ...,
+        improvement: Global___ImprovementEvent | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_parent_id", b"_parent_id", "attachment", b"attachment", "base_case", b"base_case", "core", b"core", "detail", b"detail", "discrepancy", b"discrepancy", "domination", b"domination", "equilibrium", b"equilibrium", "exchange", b"exchange", "extraction", b"extraction", "finished", b"finished", "fit", b"fit", "go_left", b"go_left", "handout", b"handout", "knives", b"knives", "parent_id", b"parent_id", "program", b"program", "recursion", b"recursion", "rollback", b"rollback", "whole_steps", b"whole_steps"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_parent_id", b"_parent_id", "attachment", b"attachment", "base_case", b"base_case", "core", b"core", "detail", b"detail", "discrepancy", b"discrepancy", "domination", b"domination", "equilibrium", b"equilibrium", "exchange", b"exchange", "extraction", b"extraction", "finished", b"finished", "fit", b"fit", "go_left", b"go_left", "handout", b"handout", "improvement", b"improvement", "knives", b"knives", "parent_id", b"parent_id", "program", b"program", "recursion", b"recursion", "rollback", b"rollback", "stage", b"stage", "whole_steps", b"whole_steps"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_parent_id", b"_parent_id", "attachment", b"attachment", "base_case", b"base_case", "call_id", b"call_id", "core", b"core", "depth", b"depth", "detail", b"detail", "discrepancy", b"discrepancy", "domination", b"domination", "equilibrium", b"equilibrium", "exchange", b"exchange", "extraction", b"extraction", "finished", b"finished", "fit", b"fit", "go_left", b"go_left", "handout", b"handout", "knives", b"knives", "parent_id", b"parent_id", "program", b"program", "recursion", b"recursion", "rollback", b"rollback", "sequence", b"sequence", "whole_steps", b"whole_steps"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_parent_id", b"_parent_id", "attachment", b"attachment", "base_case", b"base_case", "call_id", b"call_id", "core", b"core", "depth", b"depth", "detail", b"detail", "discrepancy", b"discrepancy", "domination", b"domination", "equilibrium", b"equilibrium", "exchange", b"exchange", "extraction", b"extraction", "finished", b"finished", "fit", b"fit", "go_left", b"go_left", "handout", b"handout", "improvement", b"improvement", "knives", b"knives", "parent_id", b"parent_id", "program", b"program", "recursion", b"recursion", "rollback", b"rollback", "sequence", b"sequence", "stage", b"stage", "whole_steps", b"whole_steps"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__parent_id: _TypeAlias = _typing.Literal["parent_id"]  # noqa: Y015
     _WhichOneofArgType__parent_id: _TypeAlias = _typing.Literal["_parent_id", b"_parent_id"]  # noqa: Y015
-    _WhichOneofReturnType_detail: _TypeAlias = _typing.Literal["recursion", "base_case", "core", "handout", "domination", "extraction", "discrepancy", "go_left", "attachment", "exchange", "rollback", "equilibrium", "finished", "knives", "fit", "program", "whole_steps"]  # noqa: Y015
+    _WhichOneofReturnType_detail: _TypeAlias = _typing.Literal["recursion", "base_case", "core", "handout", "domination", "extraction", "discrepancy", "go_left", "attachment", "exchange", "rollback", "equilibrium", "finished", "knives", "fit", "program", "whole_steps", "stage", "improvement"]  # noqa: Y015
     _WhichOneofArgType_detail: _TypeAlias = _typing.Literal["detail", b"detail"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__parent_id) -> _WhichOneofReturnType__parent_id | None: ...
@@ -724,3 +736,47 @@ class FinishedEvent(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___FinishedEvent: _TypeAlias = FinishedEvent  # noqa: Y015
+
+@_typing.final
+class StageEvent(_message.Message):
+    """A stage of the search for an assignment."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AIM_FIELD_NUMBER: _builtins.int
+    aim: _builtins.str
+    """One of the aims that SearchClaims lists, or "spacing", "conflict" or "checking"."""
+    def __init__(
+        self,
+        *,
+        aim: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aim", b"aim"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___StageEvent: _TypeAlias = StageEvent  # noqa: Y015
+
+@_typing.final
+class ImprovementEvent(_message.Message):
+    """An assignment that is better by the aims so far."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AIM_FIELD_NUMBER: _builtins.int
+    aim: _builtins.str
+    """The stage in which it was found."""
+    def __init__(
+        self,
+        *,
+        aim: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aim", b"aim"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ImprovementEvent: _TypeAlias = ImprovementEvent  # noqa: Y015

@@ -1,9 +1,9 @@
 """Errors to and from gRPC statuses with google.rpc details."""
 
-from typing import cast
+from typing import TypeVar, cast
 
 import grpc
-from google.protobuf.message import DecodeError
+from google.protobuf.message import DecodeError, Message
 from google.rpc import error_details_pb2, status_pb2
 
 from envyfree import errors
@@ -11,9 +11,11 @@ from envyfree.security import Metadata
 from envyfree.wire.text import printable
 
 SERVICE = "envyfree.v1.DivisionService"
+ASSIGNMENT_SERVICE = "envyfree.v1.AssignmentService"
 DETAILS_KEY = "grpc-status-details-bin"
 REASON_PREFIX = "ERROR_REASON_"
 _Code = grpc.StatusCode
+_Detail = TypeVar("_Detail", bound=Message)
 
 _REASONS: dict[str, tuple[grpc.StatusCode, type[errors.EnvyFreeError]]] = {
     "INVALID_INPUT": (_Code.INVALID_ARGUMENT, errors.InvalidInputError),
@@ -29,6 +31,8 @@ _REASONS: dict[str, tuple[grpc.StatusCode, type[errors.EnvyFreeError]]] = {
     "UNAUTHENTICATED": (_Code.UNAUTHENTICATED, errors.UnauthenticatedError),
     "OVERLOADED": (_Code.UNAVAILABLE, errors.UnavailableError),
     "WORKER_DIED": (_Code.UNAVAILABLE, errors.UnavailableError),
+    "CONFLICT": (_Code.FAILED_PRECONDITION, errors.ConflictError),
+    "SEARCH_EXHAUSTED": (_Code.RESOURCE_EXHAUSTED, errors.SearchExhaustedError),
     "INTERNAL": (_Code.INTERNAL, errors.InternalError),
 }
 # For statuses that gRPC or a proxy makes, which have no details.
@@ -50,6 +54,8 @@ def to_status(error: errors.EnvyFreeError, request_id: str) -> tuple[grpc.Status
     info = error_details_pb2.ErrorInfo(reason=REASON_PREFIX + reason, domain="envyfree", metadata=error.metadata)
     status.details.add().Pack(info)
     status.details.add().Pack(error_details_pb2.RequestInfo(request_id=request_id))
+    if error.detail:
+        status.details.add().Pack(error.detail)
     if error.field:
         violation = error_details_pb2.BadRequest.FieldViolation(field=error.field, description=message)
         status.details.add().Pack(error_details_pb2.BadRequest(field_violations=[violation]))
@@ -57,7 +63,7 @@ def to_status(error: errors.EnvyFreeError, request_id: str) -> tuple[grpc.Status
 
 
 def from_rpc_error(failure: grpc.RpcError, request_id: str) -> errors.EnvyFreeError:
-    info = _error_info(failure)
+    info = detail_of(failure, error_details_pb2.ErrorInfo())
     message = printable(failure.details() or failure.code().name)
     reason = info.reason.removeprefix(REASON_PREFIX)
     if reason in _REASONS:
@@ -72,8 +78,8 @@ def from_rpc_error(failure: grpc.RpcError, request_id: str) -> errors.EnvyFreeEr
     return error
 
 
-def _error_info(failure: grpc.RpcError) -> error_details_pb2.ErrorInfo:
-    info = error_details_pb2.ErrorInfo()
+def detail_of(failure: grpc.RpcError, info: _Detail) -> _Detail:
+    """Fill `info` from the detail of its type, if the status has one."""
     for key, value in cast(Metadata, failure.trailing_metadata() or ()):
         if key == DETAILS_KEY and isinstance(value, bytes):
             try:

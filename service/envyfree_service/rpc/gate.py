@@ -8,7 +8,7 @@ import traceback
 from collections import Counter
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import grpc
 from structlog.typing import FilteringBoundLogger
@@ -23,6 +23,7 @@ from envyfree_service.oracles.hosted import HANG_UP_GRACE
 from envyfree_service.rpc.arrivals import Arrivals
 from envyfree_service.rpc.later_messages import LaterMessages
 from envyfree_service.runs.error_transcript import attach_transcript
+from envyfree_service.runs.jobs import EventRecord
 from envyfree_service.settings import Settings
 from envyfree_service.telemetry.metrics import Metrics
 from envyfree_service.telemetry.traces import NO_TRACE, Trace, Tracer
@@ -50,6 +51,11 @@ class Rpc:
     caller: str = field(default="", kw_only=True)
     """Empty until she is known."""
     trace: Trace = field(default=NO_TRACE, kw_only=True)
+
+    def tell(self, event: EventRecord, metrics: Metrics) -> None:
+        self.log.info(event.kind, **event.place, **event.detail)
+        metrics.observe(event)
+        self.trace.event(event)
 
 
 class Gate:
@@ -89,6 +95,14 @@ class Gate:
 
     def _held_bytes(self) -> int:
         return sum(holding.size for holding in tuple(self.unfinished))
+
+    def admitting(self, method: str, handle: Callable[[Rpc], Awaitable[bytes | None]]) -> Callable[..., Any]:
+        """Every method is served as a stream of requests, since gRPC reads a lone request before its handler starts."""
+
+        async def serve(messages: object, context: Context) -> bytes | None:
+            return await self.admit(method, context, handle)
+
+        return serve
 
     async def admit(self, method: str, context: Context, handle: Callable[[Rpc], Awaitable[_Result]]) -> _Result:
         started = time.monotonic()

@@ -2,32 +2,30 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import grpc
 
-from envyfree import EnvyFreeError
 from envyfree.v1 import division_service_pb2 as wire
-from envyfree.v1.events_pb2 import Event
 from envyfree.v1.oracle_service_pb2 import Transcript
 from envyfree.wire.status import SERVICE
 from envyfree_service.oracles import Oracles
 from envyfree_service.oracles.hosted import CallerOracles
-from envyfree_service.rpc.gate import Context, Gate, Rpc
+from envyfree_service.rpc.gate import Gate, Rpc
 from envyfree_service.rpc.inline import Inline
+from envyfree_service.rpc.streaming import FAREWELL_SECONDS, stream
 from envyfree_service.rpc.streams import Outbox
 from envyfree_service.runs.intake import SHORT_REQUEST_BYTES, read_divide_request, read_verify_request
 from envyfree_service.runs.jobs import EventRecord, Job, Method
-from envyfree_service.runs.responses import StreamMessage
+from envyfree_service.runs.responses import StreamMessage, event_message
 from envyfree_service.settings import Settings
 from envyfree_service.telemetry.metrics import Metrics
 from envyfree_service.workers.pool import Pool
 from envyfree_service.workers.runner import run_job
 
-_FAREWELL_SECONDS = 1.0
 _INLINE_CALLS = 2
 
 
@@ -37,14 +35,7 @@ class Servicer:
         self._inline = Inline(settings)
 
     def handler(self) -> grpc.GenericRpcHandler:
-        """Every method is served as a stream of requests, since gRPC reads a lone request before its handler starts."""
-
-        def admitting(method: Method, handle: Callable[[Rpc], Awaitable[bytes | None]]) -> Callable[..., Any]:
-            async def serve(messages: object, context: Context) -> bytes | None:
-                return await self._gate.admit(method, context, handle)
-
-            return serve
-
+        admitting = self._gate.admitting
         methods: dict[str, Any] = {
             "Divide": grpc.stream_unary_rpc_method_handler(admitting("Divide", self._divide)),
             "WatchDivide": grpc.stream_stream_rpc_method_handler(admitting("WatchDivide", self._watch)),
@@ -69,7 +60,7 @@ class Servicer:
 
     async def _watch(self, call: Rpc) -> None:
         data, outbox = await self._read(call), Outbox(call.context.write, self._settings.max_backlog_bytes)
-        await _stream(outbox, self._run(call, "WatchDivide", data, outbox, None))
+        await stream(outbox, self._run(call, "WatchDivide", data, outbox, None))
 
     async def _converse(self, call: Rpc) -> None:
         first = await self._gate.read_request(call, self._settings.query_timeout)
@@ -79,18 +70,15 @@ class Servicer:
             lambda batch: outbox.put(StreamMessage(queries=batch).SerializeToString()),
         )
         run = self._run(call, "DivideInteractively", first or b"", outbox, caller)
-        await _stream(outbox, run, *([caller.listen()] if first else []))
+        await stream(outbox, run, *([caller.listen()] if first else []))
 
     async def _run(
         self, call: Rpc, method: Method, data: bytes, outbox: Outbox | None, caller: CallerOracles | None
     ) -> bytes:
         def on_event(event: EventRecord) -> None:
-            call.log.info(event.kind, **event.place, **event.detail)
-            self._metrics.observe(event)
-            call.trace.event(event)
+            call.tell(event, self._metrics)
             if outbox:
-                message = Event(**event.place, **{event.kind: event.detail})  # type: ignore[arg-type]
-                outbox.put_event(StreamMessage(event=message).SerializeToString())
+                outbox.put_event(StreamMessage(event=event_message(event)).SerializeToString())
 
         def on_answers(answered: Transcript) -> None:
             if outbox:
@@ -126,7 +114,7 @@ class Servicer:
         if oracles and not outbox:
             call.transcript = lambda: chain(request.transcript.entries, oracles.entries())
             # An error that comes too late takes the answers with it.
-            job = replace(job, deadline=min(job.deadline, max(call.wind_down_at, call.deadline - _FAREWELL_SECONDS)))
+            job = replace(job, deadline=min(job.deadline, max(call.wind_down_at, call.deadline - FAREWELL_SECONDS)))
         try:
             await oracles.check_addresses()
             return await self._on_worker(call, job, oracles, on_event)
@@ -144,29 +132,3 @@ class Servicer:
         assert isinstance(result, bytes)
         call.holding.add(len(result))
         return result
-
-
-async def _stream(outbox: Outbox, run: Coroutine[None, None, bytes], *guards: Coroutine[None, None, None]) -> None:
-    """Send what the run puts out, and then its result. A guard that fails ends the run."""
-    running, delivering = asyncio.create_task(run), asyncio.create_task(outbox.deliver())
-    tasks: list[asyncio.Task[Any]] = [running, *map(asyncio.create_task, [outbox.watch_backlog(), *guards]), delivering]
-    try:
-        try:
-            pending = set(tasks)
-            while not running.done():
-                done, pending = await asyncio.wait(pending, return_when=asyncio.FIRST_COMPLETED)
-                for task in filter(done.__contains__, tasks):
-                    task.result()
-            outbox.check_backlog()
-        except EnvyFreeError:
-            running.cancel()
-            outbox.close()
-            await asyncio.wait([delivering], timeout=_FAREWELL_SECONDS)  # The last answers belong in the transcript.
-            raise
-        outbox.put(running.result())
-        outbox.close()
-        await delivering
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)

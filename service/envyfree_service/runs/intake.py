@@ -25,10 +25,10 @@ _Message = TypeVar("_Message", bound=Message)
 
 def read_divide_request(job: Job, settings: Settings) -> wire.DivideRequest:
     if job.method == "Divide":
-        request = _parse(wire.DivideRequest, job.request)
+        request = parse(wire.DivideRequest, job.request)
     elif job.method == "WatchDivide":
-        request = _parse(wire.WatchDivideRequest, job.request).request
-    elif (first := _parse(wire.DivideInteractivelyRequest, job.request)).HasField("request"):
+        request = parse(wire.WatchDivideRequest, job.request).request
+    elif (first := parse(wire.DivideInteractivelyRequest, job.request)).HasField("request"):
         request = first.request
     else:
         raise invalid("request", None, "must be in the first message, which must come promptly")
@@ -37,7 +37,7 @@ def read_divide_request(job: Job, settings: Settings) -> wire.DivideRequest:
 
 
 def read_verify_request(job: Job, settings: Settings) -> wire.VerifyRequest:
-    request = _parse(wire.VerifyRequest, job.request)
+    request = parse(wire.VerifyRequest, job.request)
     _check_counts(request, settings)
     return request
 
@@ -59,10 +59,10 @@ def parse_reply(kind: type[_Message], data: bytes, open_queries: int) -> _Messag
     allowed = _CONTROL_BYTES_PER_ANSWER * open_queries + _SPARE_CONTROL_BYTES
     if len(data) > allowed and len(data) - len(data.translate(None, _CONTROL_BYTES)) > allowed:
         raise InvalidInputError("the reply holds far more than was asked for")
-    return _parse(kind, data)
+    return parse(kind, data)
 
 
-def _parse(kind: type[_Message], data: bytes) -> _Message:
+def parse(kind: type[_Message], data: bytes) -> _Message:
     try:
         return kind.FromString(data)
     except DecodeError as error:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-Method: TypeAlias = Literal["Divide", "WatchDivide", "DivideInteractively", "Verify"]
+Method: TypeAlias = Literal["Divide", "WatchDivide", "DivideInteractively", "Verify", "Assign", "WatchAssign"]
+ASSIGNING = ("Assign", "WatchAssign")
 
 
 class EventRecord(NamedTuple):

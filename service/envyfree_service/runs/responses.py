@@ -9,6 +9,7 @@ from google.protobuf.internal.containers import RepeatedCompositeFieldContainer
 from envyfree.v1 import core_pb2
 from envyfree.v1 import division_service_pb2 as wire
 from envyfree.v1.error_reason_pb2 import ERROR_REASON_BUDGET_EXHAUSTED, ERROR_REASON_DEADLINE_EXCEEDED
+from envyfree.v1.events_pb2 import Event
 from envyfree.wire.revisions import REVISION
 from envyfree_protocol import events
 from envyfree_protocol.cake.pieces import Interval
@@ -29,6 +30,10 @@ def event_record(event: events.Event) -> EventRecord:
     if isinstance(event.detail, events.Exchange):
         detail = {**detail, "passes": [vars(one) for one in event.detail.passes]}
     return EventRecord(event.detail.kind, place, detail, time.time_ns())
+
+
+def event_message(event: EventRecord) -> Event:
+    return Event(**event.place, **{event.kind: event.detail})  # type: ignore[arg-type]
 
 
 def divide_response(problem: Problem, outcome: Outcome, book: AnswerBook) -> wire.DivideResponse:

@@ -17,7 +17,7 @@ from envyfree_protocol.run import Schedule
 from envyfree_protocol.solve import solve
 from envyfree_service.runs import intake, responses, validation
 from envyfree_service.runs.answer_book import AnswerBook, OutOfTime
-from envyfree_service.runs.jobs import EventRecord, Job, Outline, Questions
+from envyfree_service.runs.jobs import ASSIGNING, EventRecord, Job, Outline, Questions
 from envyfree_service.runs.judging import judge
 from envyfree_service.settings import Settings
 
@@ -44,7 +44,11 @@ def perform_or_outline(job: Job, host: Host) -> bytes | Outline:
 
 def perform(job: Job, host: Host, request: wire.DivideRequest | None = None) -> bytes:
     """`request` is the job's, if it has been parsed already."""
-    if job.method == "Verify":
+    if job.method in ASSIGNING:
+        from envyfree_service.runs.items.task import assign  # The server's own process has no use for SciPy.
+
+        result = assign(job, host.settings, host.observe, host.poll)
+    elif job.method == "Verify":
         result = judge(intake.read_verify_request(job, host.settings), host.settings, host.poll).SerializeToString()
     else:
         response = _divide(request or intake.read_divide_request(job, host.settings), host)

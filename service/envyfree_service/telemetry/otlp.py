@@ -11,8 +11,8 @@ from opentelemetry.sdk.trace import TracerProvider
 from opentelemetry.sdk.trace.export import BatchSpanProcessor
 
 from envyfree import InvalidInputError
-from envyfree.wire.status import SERVICE
-from envyfree_service.runs.jobs import EventRecord
+from envyfree.wire.status import ASSIGNMENT_SERVICE, SERVICE
+from envyfree_service.runs.jobs import ASSIGNING, EventRecord
 from envyfree_service.telemetry.traces import Trace, Tracer
 
 _EXPORTERS = {"grpc": "grpc", "http/protobuf": "http"}
@@ -42,14 +42,15 @@ class OtlpTracer(Tracer):
 
     def start(self, method: str, metadata: Mapping[str, str | bytes], request_id: str) -> Trace:
         parent = propagate.extract({key: value for key, value in metadata.items() if isinstance(value, str)})
+        service = ASSIGNMENT_SERVICE if method in ASSIGNING else SERVICE
         attributes = {
             "rpc.system": "grpc",
-            "rpc.service": SERVICE,
+            "rpc.service": service,
             "rpc.method": method,
             "envyfree.request_id": request_id,
         }
         return _Spans(
-            self._tracer, self._tracer.start_span(f"{SERVICE}/{method}", parent, trace.SpanKind.SERVER, attributes)
+            self._tracer, self._tracer.start_span(f"{service}/{method}", parent, trace.SpanKind.SERVER, attributes)
         )
 
     def close(self) -> None:
@@ -68,6 +69,9 @@ class _Spans(Trace):
 
     def event(self, event: EventRecord) -> None:
         self._begin_run(event.time_ns)
+        if event.kind in ("stage", "improvement"):
+            self._stage(event)
+            return
         is_recursion = event.kind == "recursion"
         # No event says that a call of Main is over, but the next one outside it does.
         self._close_to(event.place["depth"] + 1 + (not is_recursion), self._latest)
@@ -80,6 +84,14 @@ class _Spans(Trace):
         elif event.kind == "finished":
             self._open[0].set_attributes({f"envyfree.{key}": value for key, value in event.detail.items()})
             self._close_to(0, event.time_ns)
+
+    def _stage(self, event: EventRecord) -> None:
+        self._latest = event.time_ns
+        if event.kind == "stage":
+            self._close_to(1, event.time_ns)
+            self._open.append(self._child("stage", event.time_ns, {"envyfree.aim": event.detail["aim"]}))
+        else:
+            self._open[-1].add_event("improvement", timestamp=event.time_ns)
 
     def batch(self, agent: str, queries: int, started_ns: int, failed: bool) -> None:
         self._begin_run(started_ns)

@@ -140,7 +140,7 @@ def test_a_rota_speaks_of_shifts_and_says_how_it_was_read(divide, tmp_path):
     assert output.startswith("Read 5 agents across (Amara, Ben, Chen, Dara, Emil); the cake is 2027-12-01")
     assert re.search(r"Ben .* \d+ shifts, \d+ h", output)
     assert "nobody would rather have another's shifts" in output
-    assert set(re.findall(r"SUMMARY:(\w+)", (tmp_path / "ben.ics").read_text())) == {"Ben"}
+    assert set(re.findall(r"SUMMARY:(.*)", (tmp_path / "ben.ics").read_text())) == {"on_call: Ben"}
 
 
 def test_forced_envy_is_told_in_the_users_units_and_never_called_envy_free(divide, tmp_path):

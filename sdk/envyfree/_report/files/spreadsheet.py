@@ -19,11 +19,11 @@ def schedule_csv(division: Record, agent: str | None = None) -> str:
     for name, span in division.in_order():
         if agent in (None, name):
             ends = positions.ends(span)
-            writer.writerow([_inert(name), *(ends if division.axis.kind == "number" else map(_inert, ends))])
+            writer.writerow([inert(name), *(ends if division.axis.kind == "number" else map(inert, ends))])
     return output.getvalue()
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """An apostrophe keeps a spreadsheet from running the text as a formula, even if it splits at semicolons."""
     parts = printable(text).split(";")
     return ";".join("'" * part.lstrip(' "').startswith(_FORMULA_STARTS) + part for part in parts)

@@ -1,0 +1,1 @@
+"""A problem as matrices: its rules, its values, and the integer program of any part of it."""

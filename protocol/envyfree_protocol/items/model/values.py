@@ -1,0 +1,81 @@
+"""What items and shares are worth: exactly, and as floats for the search."""
+
+from math import lcm
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from envyfree_protocol.items.problem import Floats, Problem, Seats
+
+_NOISE = 1e-9
+
+
+class Values:
+    """A burden's figures are negative here, so that more is always better."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self.sign = problem, -1 if problem.burden else 1
+        count = len(problem.items) - problem.earlier
+        rows, self.own_units, self.units = [], list[mpq](), list[mpq]()
+        """What a whole number of her row is in her own figures, and in the measure of envy."""
+        for row in problem.values:
+            given = {value for value in row[:count] if value is not None}
+            common = lcm(*(int(value.denominator) for value in given))
+            whole: dict[mpq | None, int] = {value: self.sign * int(value * common) for value in given}
+            whole[None] = min(whole.values(), default=0) * problem.burden
+            rows.append([whole[value] for value in row[:count]] + [0] * problem.earlier)
+            self.own_units.append(mpq(1, common))
+            self.units.append(mpq(1, common) if problem.money else mpq(count, abs(sum(rows[-1])) or 1))
+        fits = max(abs(sum(row)) for row in rows) < 2**53
+        self.whole: Any = np.array(rows, dtype=np.int64 if fits else object)
+        totals = [abs(sum(row)) * unit for row, unit in zip(rows, self.units, strict=True)]
+        money = problem.money
+        self.scale = max(*totals, abs(money.total), money.step) / count if money else mpq(1)
+        """Floats count in this, so that an item is worth about 1 in any currency."""
+        self.floats = self._as_floats(self.whole)
+        self.ratios = np.array([[float(own / other) for other in problem.weights] for own in problem.weights])
+        self.earlier_envy = np.array(problem.earlier_envy or np.zeros_like(self.ratios), dtype=float)
+
+    def worths(self, seats: Seats) -> Any:
+        """Each share (column) to each person, in whole numbers."""
+        return np.array([self.whole[:, share].sum(axis=1) for share in seats], dtype=self.whole.dtype).T
+
+    def total(self, seats: Seats) -> mpq:
+        own = (self.whole * seats).sum(axis=1).tolist()
+        return sum((worth * unit for worth, unit in zip(own, self.units, strict=True)), mpq(0))
+
+    def envies(self, seats: Seats) -> Floats:
+        """With those of earlier periods."""
+        worths = self.floats @ seats.T
+        envies: Floats = self.ratios * worths - worths.diagonal()[:, None] + self.earlier_envy
+        return envies
+
+    def envy(self, worths: Any, person: int, other: int) -> mpq:
+        ratio = self._problem.weights[person] / self._problem.weights[other]
+        return (int(worths[person, other]) * ratio - int(worths[person, person])) * self.units[person]
+
+    def greatest_envy(self, seats: Seats, summed: bool = True) -> mpq:
+        earlier = self._problem.earlier_envy if summed else None
+        worths, rough = self.worths(seats), self.envies(seats) - self.earlier_envy * (not summed)
+        pairs = np.argwhere(rough >= rough.max() - _NOISE * max(1, abs(rough).max())).tolist()
+        return max(self.envy(worths, *pair) + (earlier[pair[0]][pair[1]] if earlier else 0) for pair in pairs)
+
+    def beyond_one(self, seats: Seats) -> list[tuple[int, int]]:
+        """The envies that would outlast the loss of any one item: of the envied share, or for a burden of her own."""
+        worths, weights = self.worths(seats), self._problem.weights
+        if self._problem.burden:
+            worths = np.where(np.eye(len(seats), dtype=bool), worths - (self.whole * seats).min(axis=1), worths)
+        else:
+            best = np.array([self.whole[:, share].max(axis=1, initial=0) for share in seats], dtype=worths.dtype).T
+            worths = np.where(np.eye(len(seats), dtype=bool), worths, worths - best)
+        rough = self._as_floats(worths)
+        doubtful = np.argwhere(self.ratios * rough - rough.diagonal()[:, None] > -_NOISE * (1 + abs(rough))).tolist()
+        return [(i, j) for i, j in doubtful if int(worths[i, j]) * weights[i] > int(worths[i, i]) * weights[j]]
+
+    def _as_floats(self, whole: Any) -> Floats:
+        units = [unit / self.scale for unit in self.units]
+        if whole.dtype == object:
+            return np.array([[float(one * unit) for one in row] for row, unit in zip(whole, units, strict=True)])
+        scaled: Floats = whole * np.array(units, dtype=float)[:, None]
+        return scaled

@@ -1,0 +1,64 @@
+"""One call of `assign`, with no I/O, so that the sync and asyncio clients behave alike."""
+
+from collections.abc import Callable
+
+import grpc
+
+from envyfree._client.calls import Call, stated
+from envyfree._messages.items.record import record_fields
+from envyfree._messages.items.requests import assign_request
+from envyfree._messages.responses import event_from_wire
+from envyfree.assignment import Assignment
+from envyfree.errors import ConflictError, EnvyFreeError, InternalError
+from envyfree.events import Event
+from envyfree.items import AssignOptions, ItemProblem
+from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.status import detail_of
+
+
+class AssignCall(Call):
+    def __init__(self, problem: ItemProblem, options: AssignOptions, token: str | None, timeout: float) -> None:
+        given = stated(options, AssignOptions.__optional_keys__)
+        self._problem, self.request = problem, assign_request(problem)
+        super().__init__(given, token, timeout)
+        self._on_event: Callable[[Event], object] | None = given.get("on_event")
+        self.watched = self._on_event is not None
+        self._events: list[Event] = []
+        self._response: wire.AssignResponse | None = None
+        self._heard = False
+
+    def pause_before_retry(self, failure: grpc.RpcError, target_is_a_name: bool) -> float:
+        """gRPC retries nothing after a first reply."""
+        broke_off, self._heard = self._heard and failure.code() is grpc.StatusCode.UNAVAILABLE, False
+        return self._pause(failure, target_is_a_name, broke_off)
+
+    def receive(self, message: wire.WatchAssignResponse) -> object:
+        """Returns what `on_event` does, which the asyncio client awaits if it can."""
+        self._heard = True
+        if message.HasField("result"):
+            self._response = message.result
+        event = event_from_wire(message.event)
+        if not event or not self._on_event or (self._events and event.sequence <= self._events[-1].sequence):
+            return None  # A retried run takes the same steps.
+        self._events.append(event)
+        return self._on_event(event)
+
+    def assignment(self, response: wire.AssignResponse | None = None) -> Assignment:
+        if (response := response or self._response) is None:
+            raise InternalError("the server ended the call without a result")
+        return Assignment(**record_fields(response), events=tuple(self._events), request=self.request)
+
+    def _error(self, failure: grpc.RpcError) -> EnvyFreeError:
+        error = super()._error(failure)
+        if failure.code() is grpc.StatusCode.UNIMPLEMENTED:
+            error.args = ("the server is older than this client, and cannot assign whole items",)
+        if isinstance(error, ConflictError):
+            conflict, items, agents = detail_of(failure, wire.Conflict()), self.request.items, self.request.agents
+            rules = list(self._problem.rules)
+            error.rules = tuple(rules[at] for at in conflict.rules)
+            error.items = tuple(items[at].name for at in conflict.items)
+            error.absences = tuple(
+                (agents[one.agent].name, items[at].name) for one in conflict.absences for at in one.items
+            )
+            error.smallest = conflict.smallest and not conflict.cut_short
+        return error

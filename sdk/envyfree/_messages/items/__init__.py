@@ -1,0 +1,1 @@
+"""Problems and assignments of whole items, to and from their messages."""

@@ -1,0 +1,116 @@
+"""A problem as a request. Only what cannot be sent is refused here; `wire.items` judges the rest."""
+
+from collections.abc import Mapping, Sequence, Set
+from datetime import date, timedelta
+from fractions import Fraction
+from numbers import Integral
+from typing import Any, get_args
+
+from envyfree._messages.requests import as_flag, as_list, as_name
+from envyfree.items import Item, ItemProblem
+from envyfree.rules import Rule
+from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.v1 import rules_pb2
+from envyfree.wire.items.entries import HOUR, unknown
+from envyfree.wire.numbers import (
+    invalid,
+    to_text,
+)
+from envyfree.wire.profiles import CANNOT
+from envyfree.wire.text import count, quote, some_of
+
+_LARGEST_COUNT = 2**32 - 1
+
+
+def assign_request(problem: ItemProblem) -> wire.AssignRequest:
+    if not isinstance(problem, ItemProblem):
+        raise invalid("problem", None, f"must be an ItemProblem, not {type(problem).__name__}")
+    request = wire.AssignRequest(
+        burden=as_flag(problem.burden, "burden"), allow_open=as_flag(problem.allow_open, "allow_open")
+    )
+    request.items.extend(item_to_wire(item, f"items[{at}]") for at, item in enumerate(as_list(problem.items, "items")))
+    if not isinstance(problem.agents, Mapping):
+        raise invalid("agents", None, f"must map names to figures, not be {type(problem.agents).__name__}")
+    items, weights = [item.name for item in request.items], by_name(problem.weights, list(problem.agents), "weights")
+    for at, (name, figures) in enumerate(problem.agents.items()):
+        person = request.agents.add(name=as_name(name, f"agents[{at}].name"))
+        person.values.extend(_figures(figures, items, f"agents[{at}].values", name))
+        person.weight = to_text(weights[name], "weights", name) if name in weights else ""
+    request.rules.extend(_rule(rule, f"rules[{at}]") for at, rule in enumerate(as_list(problem.rules, "rules")))
+    return request
+
+
+def item_to_wire(item: Item | str, field: str) -> wire.Item:
+    if not isinstance(item, Item):
+        return wire.Item(name=as_name(item, field))
+    name = as_name(item.name, f"{field}.name")
+    if not isinstance(item.people, Integral) or not 0 < item.people <= _LARGEST_COUNT:
+        raise invalid(f"{field}.people", None, f"of {quote(name)} must be a whole number, and at least 1")
+    start, end = moment_text(item.start, f"{field}.start"), moment_text(item.end, f"{field}.end")
+    return wire.Item(name=name, start=start, end=end, people=int(item.people), tags=_names(item.tags, f"{field}.tags"))
+
+
+def moment_text(moment: object, field: str) -> str:
+    if moment is not None and not isinstance(moment, date):
+        raise invalid(field, None, f"must be a datetime or a date, not {type(moment).__name__}")
+    return moment.isoformat() if moment else ""
+
+
+def by_name(figures: Any, names: Sequence[str], field: str) -> Mapping[str, object]:
+    """One figure for each person, or by name for some."""
+    if figures is None:
+        return {}
+    if not hasattr(figures, "items"):
+        if len(given := as_list(figures, field)) != len(names):
+            raise invalid(field, None, f"has {len(given)} entries for {count(len(names), 'agent')}")
+        return dict(zip(names, given, strict=True))
+    return _keyed(figures, names, field, None, "agent")
+
+
+def _keyed(figures: Any, names: Sequence[str], field: str, agent: str | None, noun: str) -> dict[str, object]:
+    """A mapping or a pandas Series."""
+    if len(keyed := dict(figures.items())) < len(figures):
+        raise invalid(field, agent, f"names an {noun} twice")
+    if strangers := sorted(map(str, keyed.keys() - set(names))):
+        raise unknown(f"a key of {field}", strangers[0], f"the name of no {noun}", names)
+    return keyed
+
+
+def _figures(figures: object, items: Sequence[str], field: str, agent: str) -> list[str]:
+    if hasattr(figures, "items"):
+        keyed = _keyed(figures, items, field, agent, "item")
+        if missing := [quote(item) for item in items if item not in keyed]:
+            raise invalid(field, agent, f"has no figure for {some_of(missing)}; give 0, or None if she cannot take it")
+        figures = [keyed[item] for item in items]
+    return [CANNOT if figure is None else to_text(figure, field, agent) for figure in as_list(figures, field, agent)]
+
+
+def _rule(rule: object, field: str) -> rules_pb2.Rule:
+    if not isinstance(rule, Rule):
+        raise invalid(field, None, f"must be one of envyfree.rules, such as rules.Level(), not {quote(repr(rule))}")
+    kind = next(base for base in get_args(Rule) if isinstance(rule, base)).__name__.lower()
+    body = getattr(message := rules_pb2.Rule(), kind)
+    body.SetInParent()
+    for name in body.DESCRIPTOR.fields_by_name:
+        value, place = getattr(rule, name), f"{field}.{kind}.{name}"
+        if value is None:
+            continue
+        if name in ("agents", "items"):
+            if not (names := _names(value, place)):
+                raise invalid(place, None, "is empty")
+            getattr(body, name).extend(names)
+        elif name in ("least", "most", "hours", "per"):
+            is_duration = isinstance(value, timedelta) and "hours" in (name, getattr(rule, "by", None))
+            setattr(
+                body, name, to_text(Fraction(value // timedelta(microseconds=1), HOUR) if is_duration else value, place)
+            )
+        else:
+            setattr(body, name, as_name(value.name if isinstance(value, Item) else value, place))
+    return message
+
+
+def _names(names: object, field: str) -> list[str]:
+    """One name alone is not taken for its letters, and a set gets an order."""
+    given = [names] if isinstance(names, str) else list(names) if isinstance(names, Set) else as_list(names, field)
+    found = [as_name(one.name if isinstance(one, Item) else one, field) for one in given]
+    return sorted(found) if isinstance(names, Set) else found

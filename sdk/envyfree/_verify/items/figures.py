@@ -1,0 +1,59 @@
+"""The figures of a certificate, from the problem and the shares alone."""
+
+from collections.abc import Iterator, Sequence
+from math import ceil, floor, gcd
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from envyfree._verify.items.period import tagged
+from envyfree.item_results import Count
+from envyfree.wire.items.terms import ItemTerms
+from envyfree.wire.numbers import as_fraction
+
+
+class View(NamedTuple):
+    """The shares in one person's eyes."""
+
+    values: list[mpq]
+    average: mpq
+    envies: list[mpq]
+    up_to_one: bool
+
+
+def view_of(terms: ItemTerms, person: int, shares: Sequence[Sequence[int]]) -> View:
+    given = terms.values[person]
+    instead = max((one for one in given if one is not None), default=mpq(0)) if terms.burden else mpq(0)
+    figures = [instead if one is None else one for one in given]
+    values = [sum(map(figures.__getitem__, share), mpq(0)) for share in shares]
+    average, envies, up_to_one = sum(figures, mpq(0)) / len(figures), [], True
+    for other, value in enumerate(values):
+        scale = terms.weights[person] / terms.weights[other]
+        envy = values[person] - scale * value if terms.burden else scale * value - values[person]
+        if envy > 0:
+            largest = max(figures[item] for item in shares[person if terms.burden else other])
+            up_to_one = up_to_one and envy <= (largest if terms.burden else scale * largest)
+        envies.append(envy / average if envy else envy)
+    return View(values, average, envies, up_to_one)
+
+
+def counts_of(terms: ItemTerms, shares: Sequence[Sequence[int]]) -> list[tuple[Count, ...]]:
+    """For each person, and with no causes."""
+    kinds = dict.fromkeys([(None, "count"), *levels(terms)])
+    return list(zip(*(_counted(terms, shares, tag, by) for tag, by in kinds), strict=True))
+
+
+def levels(terms: ItemTerms) -> list[tuple[str | None, str]]:
+    return [(rule.tag, rule.by or "") for rule in terms.rules if rule.kind == "level"]
+
+
+def _counted(terms: ItemTerms, shares: Sequence[Sequence[int]], tag: str | None, by: str) -> Iterator[Count]:
+    sizes = [(one.hours if by == "hours" else mpq(1)) * len(tagged([one], tag)) for one in terms.entries]
+    counts = [sum(map(sizes.__getitem__, share), mpq(0)) for share in shares]
+    # Among shifts of eight hours, a part of 20 hours is rounded to 16 or 24.
+    step = gcd(*map(int, sizes)) if all(size.denominator == 1 for size in sizes) else 1
+    each = sum(counts, mpq(0)) / sum(terms.weights, mpq(0))
+    for had, weight in zip(counts, terms.weights, strict=True):
+        due = as_fraction(each * weight)
+        is_level = floor(due / step) * step <= had <= ceil(due / step) * step
+        yield Count(tag, by, as_fraction(had), due, is_level)

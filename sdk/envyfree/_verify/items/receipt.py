@@ -1,0 +1,69 @@
+"""One person's own check of an assignment: her figures, her rules and the shares, and nobody else's figures."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from envyfree._messages.items.record import AssignmentRecord, record_fields, record_to_wire
+from envyfree._storage import proto_json
+from envyfree._verify.items.figures import view_of
+from envyfree._verify.items.rules import OF_A_PERSON
+from envyfree._verify.items.seats import Referee
+from envyfree._verify.items.verifier import verify
+from envyfree.errors import InvalidInputError, VerificationError
+from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.items.terms import read_terms
+from envyfree.wire.numbers import (
+    as_fraction,
+)
+from envyfree.wire.text import quote
+
+KEY, VERSION = "assignmentReceipt", 1
+
+
+def write(record: AssignmentRecord, agent: str, asked: wire.AssignRequest) -> str:
+    verify(record, terms := read_terms(asked))
+    person, request = terms.names.index(agent), wire.AssignRequest()
+    request.CopyFrom(asked)
+    for other in request.agents:
+        if other.name != agent:
+            other.CopyFrom(wire.Person(name=other.name, weight=other.weight))
+    del request.rules[:]
+    for message, rule in zip(asked.rules, terms.rules, strict=True):
+        if rule.binds(person):
+            request.rules.append(message)
+            if rule.kind in OF_A_PERSON and len(rule.agents or ()) > 1:  # Who else is under it is their business.
+                getattr(request.rules[-1], rule.kind).agents[:] = [agent]
+    places = Referee(terms).places
+    view = view_of(terms, person, [[places[item] for item in record.shares[name]] for name in terms.names])
+    own = replace(
+        record.certificate,
+        values={agent: record.certificate.values[agent]},
+        counts={agent: record.certificate.counts[agent]},
+        max_envy=as_fraction(max(view.envies)),
+        up_to_one=view.up_to_one,
+    )
+    parts = {"request": request, "result": record_to_wire(replace(record, certificate=own))}
+    data = {name: json.loads(proto_json.dumps(message)) for name, message in parts.items()}
+    return json.dumps({KEY: VERSION, "agent": agent, **data}, indent=2, ensure_ascii=False)
+
+
+def check(data: Mapping[str, Any]) -> tuple[str, AssignmentRecord]:
+    """Whose receipt it is, and the assignment as she sees it."""
+    agent, request, result = (data.get(key) for key in ("agent", "request", "result"))
+    if data.get(KEY) != str(VERSION) or not (
+        isinstance(agent, str) and isinstance(request, dict) and isinstance(result, dict)
+    ):
+        raise InvalidInputError("this is no receipt of an assignment, or a later release wrote it")
+    terms = read_terms(proto_json.fill(wire.AssignRequest(), request), only=agent)
+    if agent not in terms.names:
+        raise VerificationError(f"the receipt is for {quote(agent)}, who takes no part", agent=agent)
+    record = AssignmentRecord(**record_fields(proto_json.fill(wire.AssignResponse(), result)))
+    verify(record, terms)
+    return agent, replace(
+        record,
+        certificate=replace(
+            record.certificate, weights=dict(zip(terms.names, map(as_fraction, terms.weights), strict=True))
+        ),
+    )

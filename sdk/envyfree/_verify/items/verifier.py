@@ -1,0 +1,77 @@
+"""Whether all that an assignment says is true, on the caller's terms alone."""
+
+from collections.abc import Sequence
+
+from envyfree._messages.items.record import AssignmentRecord
+from envyfree._messages.items.requests import item_to_wire
+from envyfree._verify.items.figures import View, counts_of, levels, view_of
+from envyfree._verify.items.seats import Referee
+from envyfree.errors import VerificationError
+from envyfree.item_results import AssignmentCertificate, Count
+from envyfree.wire.items.entries import read_entries
+from envyfree.wire.items.terms import ItemTerms
+from envyfree.wire.numbers import as_fraction, rounded_text
+from envyfree.wire.text import quote
+
+
+def verify(record: AssignmentRecord, terms: ItemTerms) -> None:
+    """In a receipt, the figures of the others are neither known nor claimed."""
+    referee, certificate = Referee(terms), record.certificate
+    _check_items(record, terms)
+    referee.check_names(record.shares)
+    for fault in referee.faults(record.shares):
+        raise VerificationError(fault.text, agent=fault.agent)
+    if dict(record.open) != referee.open_seats(record.shares):
+        raise VerificationError("the open seats are not those that the shares leave")
+    if certificate.burden != terms.burden:
+        raise VerificationError(
+            f"the result takes the figures for {'costs' if certificate.burden else 'worths'}, and you do not"
+        )
+    known = {name: person for person, name in enumerate(terms.names) if terms.values[person]}
+    if not certificate.values.keys() == certificate.counts.keys() == known.keys():
+        raise VerificationError("the certificate does not have the figures of exactly these people")
+    shares = [[referee.places[item] for item in record.shares[name]] for name in terms.names]
+    counts = counts_of(terms, shares)
+    views = {name: view_of(terms, person, shares) for name, person in known.items()}
+    for name, person in known.items():
+        _check_view(name, views[name], certificate, terms, person)
+        _check_counts(name, counts[person], certificate.counts[name], terms)
+    envy = max(envy for view in views.values() for envy in view.envies)
+    if certificate.max_envy != envy:
+        raise VerificationError(f"the greatest envy is {rounded_text(envy)}, not {rounded_text(certificate.max_envy)}")
+    if certificate.up_to_one != all(view.up_to_one for view in views.values()):
+        raise VerificationError(
+            f"the envy is {'not ' * certificate.up_to_one}within one item, but the result says otherwise"
+        )
+
+
+def _check_items(record: AssignmentRecord, terms: ItemTerms) -> None:
+    """Calendars are made from the result's own items."""
+    theirs = {entry.name: entry for entry in read_entries(item_to_wire(item, "items") for item in record.items)}
+    ours = {entry.name: entry for entry in terms.entries}
+    for name in ours | theirs:
+        if ours.get(name) != theirs.get(name):
+            raise VerificationError(f"the item {quote(name)} is not the same in the result and in the problem")
+
+
+def _check_view(name: str, view: View, certificate: AssignmentCertificate, terms: ItemTerms, person: int) -> None:
+    for other, value in zip(terms.names, view.values, strict=True):
+        if certificate.values[name].get(other) != value:
+            text = f"the share of {quote(other)} comes to {rounded_text(value)} for {quote(name)}, unlike in the result"
+            raise VerificationError(text, agent=name)
+    if (certificate.averages.get(name), certificate.weights.get(name)) != (
+        as_fraction(view.average),
+        as_fraction(terms.weights[person]),
+    ):
+        raise VerificationError(
+            f"the average item or the weight of {quote(name)} is not what the result says", agent=name
+        )
+
+
+def _check_counts(name: str, counts: Sequence[Count], claimed: Sequence[Count], terms: ItemTerms) -> None:
+    if set(counts) != {one._replace(cause=None) for one in claimed} or len(counts) != len(claimed):
+        raise VerificationError(f"the counts of {quote(name)} are not what the result says", agent=name)
+    for one in claimed:
+        if not one.level and not one.cause and (one.tag, one.by) in levels(terms):
+            had = f"{quote(name)} has {rounded_text(one.count)} where {rounded_text(one.due)} is due"
+            raise VerificationError(f"{had}, and the result gives no reason why that is not level", agent=name)

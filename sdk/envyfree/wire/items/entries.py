@@ -1,0 +1,92 @@
+"""The items of a request, read and checked."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from envyfree.errors import InvalidInputError
+from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.numbers import invalid
+from envyfree.wire.text import quote
+
+HOUR = 3_600_000_000
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
+_YEARS = range(2, 9999)  # So that a week or a zone never reaches past the calendar.
+
+
+class Entry(NamedTuple):
+    """An item. Its times count microseconds of real time, so a change of the clock does not bend them."""
+
+    name: str
+    people: int
+    tags: frozenset[str]
+    start: int = 0
+    end: int = 0
+    day: int | None = None
+    """As `date.toordinal` counts, by its own clock."""
+
+    @property
+    def hours(self) -> mpq:
+        return mpq(self.end - self.start, HOUR)
+
+
+def read_entries(items: Iterable[wire.Item], place: str = "items") -> list[Entry]:
+    entries, seen, zoned = [], dict[str, int](), dict[bool, str]()
+    for at, item in enumerate(items):
+        field, name = f"{place}[{at}]", quote(item.name)
+        if not item.name.strip():
+            raise invalid(f"{field}.name", None, "is empty")
+        if seen.setdefault(item.name, at) != at:
+            raise invalid(f"{field}.name", None, f"is {name}, a duplicate of {place}[{seen[item.name]}].name")
+        if item.HasField("people") and not item.people:
+            raise invalid(f"{field}.people", None, f"of {name} must be at least 1")
+        entry = Entry(item.name, item.people or 1, frozenset(item.tags))
+        if span := read_span(item, field):
+            start, end = span
+            for moment in span:
+                zoned.setdefault(moment.tzinfo is not None, name)
+            if len(zoned) > 1:
+                raise invalid(
+                    field, None, f"mixes times: {zoned[True]} has one with a zone, and {zoned[False]} one without"
+                )
+            if ticks(end) <= ticks(start):
+                raise invalid(f"{field}.end", None, f"of {name} is not after its start")
+            days = {WEEKDAYS[start.weekday()], *["weekend"] * (start.weekday() > 4)}
+            entry = Entry(entry.name, entry.people, entry.tags | days, ticks(start), ticks(end), start.toordinal())
+        entries.append(entry)
+    return entries
+
+
+def read_span(item: wire.Item, field: str) -> tuple[datetime, datetime] | None:
+    if not (item.start or item.end):
+        return None
+    if item.start and not item.end and len(item.start) <= len("2027-05-17"):
+        start = read_moment(item.start, f"{field}.start")
+        return start, start + timedelta(days=1)
+    if not (item.start and item.end):
+        has, lacks = ("a start", "end") if item.start else ("an end", "start")
+        raise invalid(f"{field}.{lacks}", None, f"is missing, though {quote(item.name)} has {has}")
+    return read_moment(item.start, f"{field}.start"), read_moment(item.end, f"{field}.end")
+
+
+def read_moment(text: str, field: str) -> datetime:
+    with suppress(ValueError):
+        if (moment := datetime.fromisoformat(text)).year in _YEARS:
+            return moment
+    raise invalid(field, None, f"is {quote(text)}, which is no time such as 2027-05-17T18:00+02:00")
+
+
+def ticks(moment: datetime) -> int:
+    return (moment.replace(tzinfo=None) - _EPOCH - (moment.utcoffset() or timedelta())) // _MICROSECOND
+
+
+def unknown(field: str, text: str, what: str, known: Iterable[str]) -> InvalidInputError:
+    close = get_close_matches(text[:300], list(known), 1)
+    return invalid(
+        field, None, f"is {quote(text)}, which is {what}" + (f"; did you mean {quote(close[0])}?" if close else "")
+    )

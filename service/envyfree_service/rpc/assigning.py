@@ -1,0 +1,56 @@
+"""AssignmentService, behind the same gate and on the same workers as DivisionService."""
+
+from typing import Any
+
+import grpc
+
+from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.status import ASSIGNMENT_SERVICE
+from envyfree_service.rpc.gate import Gate, Rpc
+from envyfree_service.rpc.streaming import stream
+from envyfree_service.rpc.streams import Outbox
+from envyfree_service.runs.intake import SHORT_REQUEST_BYTES
+from envyfree_service.runs.items.intake import read_assign_request
+from envyfree_service.runs.jobs import EventRecord, Job, Method
+from envyfree_service.runs.responses import event_message
+from envyfree_service.settings import Settings
+from envyfree_service.telemetry.metrics import Metrics
+from envyfree_service.workers.pool import Pool
+from envyfree_service.workers.runner import run_job
+
+
+class AssignmentServicer:
+    def __init__(self, settings: Settings, gate: Gate, pool: Pool, metrics: Metrics) -> None:
+        self._settings, self._gate, self._pool, self._metrics = settings, gate, pool, metrics
+
+    def handler(self) -> grpc.GenericRpcHandler:
+        methods: dict[str, Any] = {
+            "Assign": grpc.stream_unary_rpc_method_handler(self._gate.admitting("Assign", self._assign)),
+            "WatchAssign": grpc.stream_stream_rpc_method_handler(self._gate.admitting("WatchAssign", self._watch)),
+        }
+        return grpc.method_handlers_generic_handler(ASSIGNMENT_SERVICE, methods)
+
+    async def _assign(self, call: Rpc) -> bytes:
+        return await self._run(call, await self._job(call, "Assign"), None)
+
+    async def _watch(self, call: Rpc) -> None:
+        job, outbox = await self._job(call, "WatchAssign"), Outbox(call.context.write, self._settings.max_backlog_bytes)
+        await stream(outbox, self._run(call, job, outbox))
+
+    async def _job(self, call: Rpc, method: Method) -> Job:
+        """It winds down before the deadline, so that the best assignment so far still reaches the caller."""
+        job = Job(method, await self._gate.read_request(call, self._settings.max_run_seconds) or b"", call.wind_down_at)
+        if len(job.request) <= SHORT_REQUEST_BYTES:
+            read_assign_request(job, self._settings)  # A refusal need not wait for a worker.
+        return job
+
+    async def _run(self, call: Rpc, job: Job, outbox: Outbox | None) -> bytes:
+        def on_event(event: EventRecord) -> None:
+            call.tell(event, self._metrics)
+            if outbox:
+                outbox.put_event(wire.WatchAssignResponse(event=event_message(event)).SerializeToString())
+
+        result = await run_job(self._pool, job, None, on_event, call.log, call.caller)
+        assert isinstance(result, bytes)
+        call.holding.add(len(result))
+        return result

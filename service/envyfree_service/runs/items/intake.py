@@ -1,0 +1,32 @@
+"""Parse a request for an assignment, and refuse by its counts alone what is too large."""
+
+from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.numbers import too_large
+from envyfree_service.runs import intake
+from envyfree_service.runs.jobs import Job
+from envyfree_service.settings import Settings
+
+
+def read_assign_request(job: Job, settings: Settings) -> wire.AssignRequest:
+    if job.method == "Assign":
+        request = intake.parse(wire.AssignRequest, job.request)
+    else:
+        request = intake.parse(wire.WatchAssignRequest, job.request).request
+    people, items = len(request.agents), len(request.items)
+    for part, size, limit in (
+        ("agents", people, "max_agents"),
+        ("items", items, "max_items"),
+        ("rules", len(request.rules), "max_rules"),
+    ):
+        if size > getattr(settings, limit):
+            raise too_large(part, None, f"has {size} entries", limit, getattr(settings, limit))
+    if people * items > settings.max_pairs:
+        raise too_large("agents", None, f"make {people * items} pairs with the items", "max_pairs", settings.max_pairs)
+    texts = [(f"agents[{at}].name", person.name) for at, person in enumerate(request.agents)]
+    texts += [(f"items[{at}]", text) for at, item in enumerate(request.items) for text in (item.name, *item.tags)]
+    for place, text in texts:
+        if len(text) > settings.max_name_length:
+            raise too_large(
+                place, None, f"has a name of {len(text)} characters", "max_name_length", settings.max_name_length
+            )
+    return request

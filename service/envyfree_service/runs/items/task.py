@@ -1,0 +1,53 @@
+"""One call of Assign, from its bytes to those of its result."""
+
+import itertools
+from collections.abc import Callable
+
+from envyfree import DeadlineExceededError, LimitExceededError, SearchExhaustedError, VerificationError
+from envyfree.assignment import verify_response
+from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.items.terms import read_terms
+from envyfree_protocol import events
+from envyfree_protocol.errors import InvariantViolation, TooLarge
+from envyfree_protocol.items import solve
+from envyfree_protocol.items.model.personal import MOST_TERMS
+from envyfree_service.runs.answer_book import OutOfTime
+from envyfree_service.runs.items.conflicts import conflict_error
+from envyfree_service.runs.items.intake import read_assign_request
+from envyfree_service.runs.items.problems import problem_of
+from envyfree_service.runs.items.responses import assign_response
+from envyfree_service.runs.jobs import EventRecord, Job
+from envyfree_service.runs.responses import event_record
+from envyfree_service.runs.validation import number_limits
+from envyfree_service.settings import Settings
+
+
+def assign(job: Job, settings: Settings, observe: Callable[[EventRecord], None], poll: Callable[[], None]) -> bytes:
+    request, sequence = read_assign_request(job, settings), itertools.count(1)
+
+    def emit(detail: events.Detail) -> None:
+        observe(event_record(events.Event(next(sequence), 1, None, 0, detail)))
+
+    terms = read_terms(request, number_limits(settings))
+    try:
+        outcome = solve.assign(problem_of(terms), emit, poll)
+    except solve.Clash as clash:
+        raise conflict_error(clash.conflict, terms) from None
+    except solve.NoneFound:
+        advice = "Loosen a rule" + ", or allow open seats to see the nearest" * (not terms.allow_open)
+        raise SearchExhaustedError(f"no assignment was found, though one may exist. {advice}.") from None
+    except TooLarge:
+        problem = f"the rules make a program of more than {MOST_TERMS:,} terms; use shorter windows, runs or periods"
+        raise LimitExceededError(problem, field="rules") from None
+    except OutOfTime:
+        raise DeadlineExceededError("the run met its deadline before it had found an assignment") from None
+    emit(events.Stage("checking"))
+    response = assign_response(request, terms, outcome)
+    try:
+        verify_response(response, terms)
+    except VerificationError as error:  # Its text may hold a value.
+        raise InvariantViolation("the assignment failed its check") from error
+    emit(events.Finished(not response.open, 0, 0, "assign"))
+    return (response if job.method == "Assign" else wire.WatchAssignResponse(result=response)).SerializeToString(
+        deterministic=True
+    )
