@@ -1,5 +1,6 @@
 """Everything that the SDK raises."""
 
+from decimal import Decimal
 from typing import TYPE_CHECKING, ClassVar
 
 if TYPE_CHECKING:
@@ -84,6 +85,8 @@ class ConflictError(EnvyFreeError):
     """Those that cannot all have their people."""
     absences: tuple[tuple[str, str], ...] = ()
     """Each a person, and an item that she cannot take."""
+    shortfall: Decimal | None = None
+    """If the budgets are the conflict: by how much they fall short of the total."""
     smallest: bool = False
     """With any one of these less, the rest can hold. False if the search ran out of work before it had shown that."""
 

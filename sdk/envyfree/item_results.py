@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -33,6 +34,29 @@ class SearchClaims(NamedTuple):
     """The deadline came first. The rules hold, but a later aim may be far from its best."""
 
 
+class Envy(NamedTuple):
+    agent: str
+    other: str
+    amount: Fraction
+
+
+class PaymentProof(NamedTuple):
+    """Shows that the worst-off person could not be better off. docs/money.md explains it."""
+
+    follows: Mapping[str, str]
+    cycle: tuple[str, ...]
+
+
+class MoneyCertificate(NamedTuple):
+    payments: Mapping[str, Decimal]
+    forced_envy: Fraction
+    """The least that any payments leave with these shares. The rest of `max_envy` comes from rounding."""
+    forced_by: tuple[str, ...]
+    """The budgets and rules that force it, in words. This is the server's word."""
+    proof: PaymentProof | None
+    """For equal weights and no budgets."""
+
+
 @dataclass(frozen=True, repr=False)
 class AssignmentCertificate:
     values: Mapping[str, Mapping[str, Fraction]]
@@ -41,7 +65,10 @@ class AssignmentCertificate:
     """Each person's mean figure over the items."""
     weights: Mapping[str, Fraction]
     max_envy: Fraction
-    """The most by which anyone prefers another's share, scaled to her own weight, in her own average items."""
+    """The most by which anyone prefers another's share, scaled to her own weight, in her own average items.
+
+    With a total it is in money, and counts the payments.
+    """
     up_to_one: bool
     """Whether each envy would end without one item: of the envied share, or for a burden of her own."""
     counts: Mapping[str, tuple[Count, ...]]
@@ -49,6 +76,13 @@ class AssignmentCertificate:
     burden: bool
     search: SearchClaims
     """With the causes in `counts`, this alone is the server's word."""
+    money: MoneyCertificate | None = None
+
+    @property
+    def envies(self) -> list[Envy]:
+        """Who envies whom, the greatest first."""
+        every = (Envy(agent, other, self.envy(agent, other)) for agent in self.values for other in self.weights)
+        return sorted((one for one in every if one.amount > 0), key=lambda one: -one.amount)
 
     @property
     def search_complete(self) -> bool:
@@ -57,8 +91,13 @@ class AssignmentCertificate:
 
     def envy(self, agent: str, other: str) -> Fraction:
         """On the scale of `max_envy`. It is negative where she prefers her own share."""
-        own, theirs = self.values[agent][agent], self.values[agent][other] * self.weights[agent] / self.weights[other]
-        return (own - theirs if self.burden else theirs - own) / (self.averages[agent] or 1)
+        envy = self.leaves(agent, other) * self.weights[agent] / self.weights[other] - self.leaves(agent, agent)
+        return envy if self.money else envy / (self.averages[agent] or 1)
+
+    def leaves(self, agent: str, other: str) -> Fraction:
+        """What the share of `other` would leave her with: its worth, or less its cost, less any payment."""
+        paid = Fraction(self.money.payments[other]) if self.money else 0
+        return (-1 if self.burden else 1) * self.values[agent][other] - paid
 
     def __repr__(self) -> str:
         figures = f"max_envy={rounded_text(self.max_envy)} up_to_one={self.up_to_one}"

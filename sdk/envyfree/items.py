@@ -1,7 +1,7 @@
 """Whole items, and the problem of assigning them."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import TypeAlias, TypedDict
 
@@ -38,6 +38,11 @@ class ItemProblem:
     weights: Weights | None = None
     rules: Sequence[Rule] = ()
     allow_open: bool = False
+    total: Number | None = None
+    """What the payments add up to. With it, the figures are money."""
+    budgets: Mapping[str, Number | None] | Sequence[Number | None] | Labelled | None = None
+    step: Number | None = field(default=None, kw_only=True)
+    """Every payment is a multiple of it. The default is a cent."""
 
 
 class AssignOptions(TypedDict, total=False):

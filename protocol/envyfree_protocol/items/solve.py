@@ -13,8 +13,10 @@ from envyfree_protocol.items.conflicts import Conflict, Narrowing, by_counting
 from envyfree_protocol.items.counts import Count, counts_of
 from envyfree_protocol.items.model.rules import Rules
 from envyfree_protocol.items.model.values import Values
+from envyfree_protocol.items.money.accounts import Accounts, accounts_of
 from envyfree_protocol.items.problem import Poll, Problem, Seats
 from envyfree_protocol.items.search.stages import Search
+from envyfree_protocol.items.search.standing import Standing
 from envyfree_protocol.items.search.starts import NoSeats
 
 
@@ -25,6 +27,7 @@ class Outcome(NamedTuple):
     averages: Sequence[mpq]
     max_envy: mpq
     up_to_one: bool
+    accounts: Accounts | None
     counts: Sequence[Count]
     proved: Sequence[str]
     is_best: bool
@@ -45,11 +48,11 @@ def assign(problem: Problem, emit: Callable[[Detail], None], poll: Poll) -> Outc
     rules, values = Rules(problem, poll), Values(problem)
     if conflict := by_counting(rules):
         raise Clash(conflict)
-    aims = Aims(rules, values)
-    search, counts = Search(rules, values, aims, emit, poll), None
+    standing = Standing(rules, values, Aims(rules, values, poll), emit, poll)
+    search, counts = Search(standing), None
     try:
-        search.run()
-        counts = counts_of(rules, search.best, "level" in search.proved, poll)
+        search.run(emit)
+        counts = counts_of(rules, standing.seats, "level" in search.proved, poll)
     except NoSeats as stop:
         if not stop.is_proved:
             raise NoneFound from None
@@ -58,9 +61,11 @@ def assign(problem: Problem, emit: Callable[[Detail], None], poll: Poll) -> Outc
             (narrowing := Narrowing(problem, poll)).run()
         raise Clash(narrowing.conflict) from None
     except Interrupted:
-        if not search.is_valid:
+        if not standing.is_valid:
             raise
-    seats, units = search.best, [unit * values.sign for unit in values.own_units]
+    seats, units = standing.seats, [unit * values.sign for unit in values.own_units]
+    accounts = accounts_of(rules, values, seats) if problem.money else None
+    unproved = [aim.name for aim in standing.aims.order[len(search.proved) :]]
     return Outcome(
         seats,
         [[worth * unit for worth in row] for row, unit in zip(values.worths(seats).tolist(), units, strict=True)],
@@ -68,10 +73,11 @@ def assign(problem: Problem, emit: Callable[[Detail], None], poll: Poll) -> Outc
             whole * unit / int(problem.present.sum())
             for whole, unit in zip(values.whole.sum(axis=1).tolist(), units, strict=True)
         ],
-        values.greatest_envy(seats, summed=False),
-        not values.beyond_one(seats),
+        accounts.max_envy if accounts else values.greatest_envy(seats, summed=False),
+        accounts.up_to_one if accounts else not values.beyond_one(seats),
+        accounts,
         counts or counts_of(rules, seats, False, None),
-        search.proved,
-        is_best=len(search.proved) == len(aims.order),
+        [name for name in dict.fromkeys(search.proved) if name not in unproved],
+        is_best=not unproved,
         stopped_early=counts is None,
     )

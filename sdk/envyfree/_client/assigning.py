@@ -1,15 +1,17 @@
 """One call of `assign`, with no I/O, so that the sync and asyncio clients behave alike."""
 
 from collections.abc import Callable
+from decimal import Decimal
 
 import grpc
 
 from envyfree._client.calls import Call, stated
+from envyfree._client.surprises import warn_of_points
 from envyfree._messages.items.record import record_fields
 from envyfree._messages.items.requests import assign_request
 from envyfree._messages.responses import event_from_wire
 from envyfree.assignment import Assignment
-from envyfree.errors import ConflictError, EnvyFreeError, InternalError
+from envyfree.errors import ConflictError, EnvyFreeError, InternalError, VerificationError
 from envyfree.events import Event
 from envyfree.items import AssignOptions, ItemProblem
 from envyfree.v1 import assignment_service_pb2 as wire
@@ -46,6 +48,11 @@ class AssignCall(Call):
     def assignment(self, response: wire.AssignResponse | None = None) -> Assignment:
         if (response := response or self._response) is None:
             raise InternalError("the server ended the call without a result")
+        if bool(self.request.total) != response.certificate.HasField("money"):
+            raise VerificationError(
+                "the result has no payments; the server may be older than this client", field="total"
+            )
+        warn_of_points(self.request)
         return Assignment(**record_fields(response), events=tuple(self._events), request=self.request)
 
     def _error(self, failure: grpc.RpcError) -> EnvyFreeError:
@@ -60,5 +67,6 @@ class AssignCall(Call):
             error.absences = tuple(
                 (agents[one.agent].name, items[at].name) for one in conflict.absences for at in one.items
             )
+            error.shortfall = Decimal(conflict.shortfall) if conflict.shortfall else None
             error.smallest = conflict.smallest and not conflict.cut_short
         return error

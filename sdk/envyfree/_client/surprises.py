@@ -5,8 +5,10 @@ from fractions import Fraction
 
 from envyfree._messages.record import Record
 from envyfree.errors import EnvyFreeWarning
+from envyfree.v1.assignment_service_pb2 import AssignRequest
 from envyfree.v1.division_service_pb2 import DivideRequest
-from envyfree.wire.numbers import exact_text, to_fraction
+from envyfree.wire.numbers import exact_text, rounded_text, to_fraction
+from envyfree.wire.profiles import CANNOT
 from envyfree.wire.text import count, printable, some_of
 
 _DURATIONS = (86400, 43200, 21600, 10800, 7200, 3600, 1800, 900, 300, 60, 1)
@@ -48,3 +50,24 @@ def _probably_meant(division: Record, request: DivideRequest) -> str:
         return f"snap is a length of cake, not a count, so try {exact_text(length / agents / 4)}"
     whole = division.cake[-1].end - division.cake[0].start
     return f'snap is a length of cake, not a count of cells: a step of one cell is "{exact_text(whole / cells)}"'
+
+
+def warn_of_points(request: AssignRequest) -> None:
+    """With a rent, figures are money. Points would be taken at their face, and make every difference too small."""
+    if request.burden or not request.total or (rent := to_fraction(request.total, "total")) <= 0:
+        return
+    sums = {
+        person.name: sum(
+            to_fraction(text, "values") * (item.people or 1)
+            for text, item in zip(person.values, request.items, strict=True)
+        )
+        for person in request.agents
+        if CANNOT not in person.values
+    }
+    if far := [
+        f"{name} ({rounded_text(Fraction(whole))})"
+        for name, whole in sums.items()
+        if not rent * 2 / 3 <= whole <= rent * 3 / 2
+    ]:
+        found = f"the figures of {some_of(far)} add up to far from the total of {rounded_text(rent)}"
+        _warn(f"{found}; they were taken as money, so if they are points, scale them to add up to the total")

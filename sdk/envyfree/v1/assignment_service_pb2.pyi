@@ -71,10 +71,13 @@ class Person(_message.Message):
     NAME_FIELD_NUMBER: _builtins.int
     VALUES_FIELD_NUMBER: _builtins.int
     WEIGHT_FIELD_NUMBER: _builtins.int
+    BUDGET_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Unique among the people."""
     weight: _builtins.str
     """Her entitlement, or her part of a burden. Either all have one or none has."""
+    budget: _builtins.str
+    """With a total: the most that she can pay. Empty for no limit."""
     @_builtins.property
     def values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What each item is worth to her, or for a burden what it costs her, in the items' order. "cannot" keeps it from her."""
@@ -85,10 +88,11 @@ class Person(_message.Message):
         name: _builtins.str = ...,
         values: _abc.Iterable[_builtins.str] | None = ...,
         weight: _builtins.str = ...,
+        budget: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["name", b"name", "values", b"values", "weight", b"weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["budget", b"budget", "name", b"name", "values", b"values", "weight", b"weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -105,10 +109,18 @@ class AssignRequest(_message.Message):
     BURDEN_FIELD_NUMBER: _builtins.int
     RULES_FIELD_NUMBER: _builtins.int
     ALLOW_OPEN_FIELD_NUMBER: _builtins.int
+    TOTAL_FIELD_NUMBER: _builtins.int
+    STEP_FIELD_NUMBER: _builtins.int
     burden: _builtins.bool
     """The values are costs."""
     allow_open: _builtins.bool
     """Leave the fewest seats open that cannot be filled, where otherwise that would be a conflict."""
+    total: _builtins.str
+    """If set, the values are money, and there are payments that add up to this: a rent, 0 among heirs who pay each other,
+    or less than 0 for cash to hand out.
+    """
+    step: _builtins.str
+    """With a total: every payment is a multiple of this. The default is "0.01"."""
     @_builtins.property
     def items(self) -> _containers.RepeatedCompositeFieldContainer[Global___Item]:
         """At least one."""
@@ -129,10 +141,12 @@ class AssignRequest(_message.Message):
         burden: _builtins.bool = ...,
         rules: _abc.Iterable[_rules_pb2.Rule] | None = ...,
         allow_open: _builtins.bool = ...,
+        total: _builtins.str = ...,
+        step: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agents", b"agents", "allow_open", b"allow_open", "burden", b"burden", "items", b"items", "rules", b"rules"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agents", b"agents", "allow_open", b"allow_open", "burden", b"burden", "items", b"items", "rules", b"rules", "step", b"step", "total", b"total"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -202,8 +216,11 @@ class Lot(_message.Message):
 
     AGENT_FIELD_NUMBER: _builtins.int
     ITEMS_FIELD_NUMBER: _builtins.int
+    PAYMENT_FIELD_NUMBER: _builtins.int
     agent: _builtins.str
     """Her name."""
+    payment: _builtins.str
+    """With a total: what she pays, as a decimal. It is negative if she is paid."""
     @_builtins.property
     def items(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The items' names, in the order of the request."""
@@ -213,10 +230,11 @@ class Lot(_message.Message):
         *,
         agent: _builtins.str = ...,
         items: _abc.Iterable[_builtins.str] | None = ...,
+        payment: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agent", b"agent", "items", b"items"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agent", b"agent", "items", b"items", "payment", b"payment"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -300,8 +318,11 @@ class AssignmentCertificate(_message.Message):
     COUNTS_FIELD_NUMBER: _builtins.int
     BURDEN_FIELD_NUMBER: _builtins.int
     SEARCH_FIELD_NUMBER: _builtins.int
+    MONEY_FIELD_NUMBER: _builtins.int
     max_envy: _builtins.str
-    """The most by which anyone prefers another's share, scaled to her own weight, in her own average items."""
+    """The most by which anyone prefers another's share, scaled to her own weight, in her own average items. With
+    a total it is in money, and counts the payments.
+    """
     up_to_one: _builtins.bool
     """Whether each envy would end without one item: of the envied share, or for a burden of her own."""
     burden: _builtins.bool
@@ -318,6 +339,10 @@ class AssignmentCertificate(_message.Message):
     def search(self) -> Global___SearchClaims:
         """The server's word."""
 
+    @_builtins.property
+    def money(self) -> Global___MoneyCertificate:
+        """With a total."""
+
     def __init__(
         self,
         *,
@@ -327,14 +352,103 @@ class AssignmentCertificate(_message.Message):
         counts: _abc.Iterable[Global___Count] | None = ...,
         burden: _builtins.bool = ...,
         search: Global___SearchClaims | None = ...,
+        money: Global___MoneyCertificate | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["search", b"search"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["money", b"money", "search", b"search"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["appraisals", b"appraisals", "burden", b"burden", "counts", b"counts", "max_envy", b"max_envy", "search", b"search", "up_to_one", b"up_to_one"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["appraisals", b"appraisals", "burden", b"burden", "counts", b"counts", "max_envy", b"max_envy", "money", b"money", "search", b"search", "up_to_one", b"up_to_one"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___AssignmentCertificate: _TypeAlias = AssignmentCertificate  # noqa: Y015
+
+@_typing.final
+class MoneyCertificate(_message.Message):
+    """Why these payments."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FORCED_ENVY_FIELD_NUMBER: _builtins.int
+    FORCED_BY_FIELD_NUMBER: _builtins.int
+    PROOF_FIELD_NUMBER: _builtins.int
+    forced_envy: _builtins.str
+    """The least envy that any payments leave with these shares. The rest of `max_envy` comes from rounding to the step.
+    A verifier checks that it is the least wherever there is a proof.
+    """
+    @_builtins.property
+    def forced_by(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """If that is not 0, the budgets and rules that force it, in words. The server's word."""
+
+    @_builtins.property
+    def proof(self) -> Global___PaymentProof:
+        """For equal weights and no budgets."""
+
+    def __init__(
+        self,
+        *,
+        forced_envy: _builtins.str = ...,
+        forced_by: _abc.Iterable[_builtins.str] | None = ...,
+        proof: Global___PaymentProof | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["proof", b"proof"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["forced_by", b"forced_by", "forced_envy", b"forced_envy", "proof", b"proof"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___MoneyCertificate: _TypeAlias = MoneyCertificate  # noqa: Y015
+
+@_typing.final
+class PaymentProof(_message.Message):
+    """Shows that no payments with as little envy leave the worst-off person better off, short of rounding."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class FollowsEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.str
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.str = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+    FOLLOWS_FIELD_NUMBER: _builtins.int
+    CYCLE_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def follows(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
+        """If a person's share left her less, she would envy the one named here by more than `forced_envy`. So she must be left
+        so much more than that one, and along each chain so much more than the worst off. The money allows only so much.
+        """
+
+    @_builtins.property
+    def cycle(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """If envy is forced: people who each envy the next, and the last the first. Payments cancel round such a cycle."""
+
+    def __init__(
+        self,
+        *,
+        follows: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        cycle: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cycle", b"cycle", "follows", b"follows"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___PaymentProof: _TypeAlias = PaymentProof  # noqa: Y015
 
 @_typing.final
 class LotAppraisal(_message.Message):
@@ -428,13 +542,13 @@ class SearchClaims(_message.Message):
     PROVED_FIELD_NUMBER: _builtins.int
     STOPPED_EARLY_FIELD_NUMBER: _builtins.int
     proved_best: _builtins.bool
-    """No assignment is better by the aims up to the total."""
+    """No assignment is better by any of the aims in `proved`'s list that apply."""
     stopped_early: _builtins.bool
     """The deadline came first. The rules hold, but a later aim may be far from its best, and another run may differ."""
     @_builtins.property
     def proved(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The first aims, as far as they are proved best: "rules", "open_seats", "changes", "level", "waste", "up_to_one",
-        "envy" and "total". Aims that do not apply are left out.
+        "envy", "total", "rents" and "worst_off". Aims that do not apply are left out.
         """
 
     def __init__(
@@ -463,10 +577,13 @@ class Conflict(_message.Message):
     ABSENCES_FIELD_NUMBER: _builtins.int
     SMALLEST_FIELD_NUMBER: _builtins.int
     CUT_SHORT_FIELD_NUMBER: _builtins.int
+    SHORTFALL_FIELD_NUMBER: _builtins.int
     smallest: _builtins.bool
     """With any one part less, the rest can hold. It is false if the search ran out of work before it had shown that."""
     cut_short: _builtins.bool
     """The lists were too long for a header, and lack their ends."""
+    shortfall: _builtins.str
+    """If the budgets are the conflict: by how much they fall short of the total."""
     @_builtins.property
     def rules(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The places of rules in the request."""
@@ -487,10 +604,11 @@ class Conflict(_message.Message):
         absences: _abc.Iterable[Global___Absence] | None = ...,
         smallest: _builtins.bool = ...,
         cut_short: _builtins.bool = ...,
+        shortfall: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["absences", b"absences", "cut_short", b"cut_short", "items", b"items", "rules", b"rules", "smallest", b"smallest"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["absences", b"absences", "cut_short", b"cut_short", "items", b"items", "rules", b"rules", "shortfall", b"shortfall", "smallest", b"smallest"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

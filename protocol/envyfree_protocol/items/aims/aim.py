@@ -15,6 +15,8 @@ class Aim(ABC):
     """No seats do better. The search raises it as it learns more."""
     allowance = 0
     """By how much later aims may make it worse than its best."""
+    is_flag = False
+    """Its value is 0 or 1, and `express` asks for 0."""
     grain = 1.0
     """The least difference that counts, in the figures of `express`."""
 
@@ -24,6 +26,10 @@ class Aim(ABC):
     @abstractmethod
     def express(self, program: Program, seats: Seats) -> Linear:
         """Add what it takes for the least of this sum to be the aim's value. `seats` are the best so far."""
+
+    def hold(self, program: Program, seats: Seats, value: mpq) -> None:
+        """Let no answer be worse than `value`."""
+        program.cap(self.express(program, seats), self.rough(value) + self.grain / 100)
 
     def rough(self, value: mpq) -> float:
         """A value in the figures of `express`."""

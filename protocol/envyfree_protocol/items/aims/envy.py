@@ -16,7 +16,7 @@ _MARGIN = 2.0
 class BeyondOne(Aim):
     """1 if some envy would outlast the loss of any one item. Its rows are many, so only those of `pairs` are said."""
 
-    name = "up_to_one"
+    name, is_flag = "up_to_one", True
 
     def __init__(self, values: Values) -> None:
         self._values = values
@@ -24,6 +24,10 @@ class BeyondOne(Aim):
 
     def value(self, seats: Seats) -> mpq:
         return mpq(bool(self._values.beyond_one(seats)))
+
+    def hold(self, program: Program, seats: Seats, value: mpq) -> None:
+        if not value:
+            self.express(program, seats)
 
     def learn(self, seats: Seats) -> bool:
         """Whether these seats show rows to be missing."""

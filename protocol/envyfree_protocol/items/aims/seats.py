@@ -25,6 +25,12 @@ class Unfilled(Aim):
             missing = missing.plus(program.bound_items(group.members, -group.least, sign=-1, slack=True))
         return missing
 
+    def hold(self, program: Program, seats: Seats, value: mpq) -> None:
+        if value:
+            super().hold(program, seats, value)
+        else:
+            self.insist(program)
+
     def insist(self, program: Program) -> None:
         for group in self._groups:
             program.bound_items(group.members, -group.least, sign=-1)
@@ -63,3 +69,26 @@ def waste(rules: Rules, values: Values) -> Counted:
     if not rules.problem.allow_open:
         aim.floor = mpq(int(np.maximum(rules.cover.least - (values.whole > 0).sum(axis=0), 0)[wanted].sum()))
     return aim
+
+
+class Changes(Counted):
+    """Seats that change hands: those that someone loses, and those that an item has beyond its old number."""
+
+    def __init__(self, rules: Rules, allowance: int = 0) -> None:
+        problem = rules.problem
+        old = problem.amending.old & problem.ahead if problem.amending else problem.past & False
+        super().__init__("changes", -old.astype(np.int64), int(old.sum()))
+        self.allowance, self._old_counts = (
+            allowance,
+            problem.amending.old_counts if problem.amending else rules.cover.most,
+        )
+        self._everyone, self._may_grow = rules.cover.members, problem.allow_open
+        self.floor = mpq(int(old.sum() - np.minimum((old & rules.may).sum(axis=0), rules.cover.most).sum()))
+
+    def value(self, seats: Seats) -> mpq:
+        grown = np.maximum(seats.sum(axis=0) - self._old_counts, 0).sum() if self._may_grow else 0
+        return super().value(seats) + int(grown)
+
+    def express(self, program: Program, seats: Seats) -> Linear:
+        lost = super().express(program, seats)
+        return lost.plus(program.bound_items(self._everyone, self._old_counts, slack=True)) if self._may_grow else lost

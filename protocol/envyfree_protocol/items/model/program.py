@@ -45,6 +45,7 @@ class Answer(NamedTuple):
     seats: Seats | None
     is_final: bool
     """Whether nothing is better, or with no seats, that nothing fits."""
+    value: float
     bound: float
     work: float
     """In simplex iterations on a program of a thousand terms, roughly."""
@@ -59,15 +60,14 @@ class Relaxed(NamedTuple):
 
 
 class Program:
-    def __init__(self, rules: Rules, seats: Seats, free: Seats) -> None:
+    def __init__(self, rules: Rules, seats: Seats, free: Seats, is_whole: bool = False) -> None:
+        self.is_whole = is_whole
+        """Whether its answer is to be a proof, so that nothing may be held fixed for convenience."""
         self.free = free & rules.may & rules.problem.ahead
         self.fixed = seats & ~self.free
         self.people, self.items = np.nonzero(self.free)
         """Of each column that is a seat."""
         self.columns = np.arange(len(self.people))
-        self.is_whole = (
-            not (self.fixed & rules.problem.ahead).any() and (free | ~rules.may)[:, rules.problem.ahead].all()
-        )
         self._entries: list[tuple[Index, Index, Floats]] = []
         self._row_bounds: list[tuple[Floats, Floats]] = []
         self._bounds: list[tuple[Floats, Floats, Flags]] = []
@@ -136,7 +136,13 @@ class Program:
         terms = sum(len(rows) for rows, _, _ in self._entries)
         work = (200 + max(info.simplex_iteration_count, 0) + 400 * min(checks, 30)) * max(1, terms / 1000) ** 0.5
         is_final = status in ("kOptimal", "kInfeasible", "kUnboundedOrInfeasible")
-        return Answer(seats, is_final, info.mip_dual_bound if info.mip_node_count > 0 else -np.inf, work)
+        return Answer(
+            seats,
+            is_final,
+            info.objective_function_value,
+            info.mip_dual_bound if info.mip_node_count > 0 else -np.inf,
+            work,
+        )
 
     def relax(self, aim: Linear, poll: Poll) -> Relaxed | None:
         """With parts of seats allowed. None if nothing fits even so."""

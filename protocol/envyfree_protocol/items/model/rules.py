@@ -9,7 +9,7 @@ from scipy import sparse
 
 from envyfree_protocol.errors import TooLarge
 from envyfree_protocol.items.model.personal import MOST_TERMS, PersonalRows
-from envyfree_protocol.items.problem import Floats, Group, Poll, Problem, Rule, Seats
+from envyfree_protocol.items.problem import Flags, Floats, Group, Poll, Problem, Rule, Seats
 
 
 class Rules:
@@ -47,6 +47,16 @@ class Rules:
         places = np.concatenate(rows_at), np.concatenate(columns_at)
         return sparse.csc_array((values, places), (first_row, first_extra + items))
 
+    @property
+    def are_none(self) -> bool:
+        """Whether each item simply goes to one person who can take it."""
+        return not (self.problem.happened or self.matrix.nnz or self.groups) and self.cover.least.max() == 1
+
+    @property
+    def binds_neighbours(self) -> bool:
+        """Whether some item can be had only with another, so that few can change hands alone."""
+        return bool((self.matrix.data < 0).any())
+
     @cached_property
     def all_limits(self) -> Floats:
         return np.concatenate(self.limits)
@@ -60,6 +70,15 @@ class Rules:
         ends = np.cumsum([len(limits) for limits in self.limits])
         broken = np.flatnonzero(self.matrix @ self.point(seats) > self.all_limits)
         return sorted(set(np.searchsorted(ends, broken, side="right").tolist()))
+
+    def at_fault(self, seats: Seats) -> Flags:
+        """The items that lack people, have too many, or take part in a broken rule of someone's own."""
+        counts = [(seats[group.members].sum(axis=0), group) for group in (self.cover, *self.groups)]
+        wrong: Flags = np.asarray(np.any([(had < group.least) | (had > group.most) for had, group in counts], axis=0))
+        columns = np.flatnonzero(abs(self.matrix).T @ (self.matrix @ self.point(seats) > self.all_limits))
+        wrong[columns[columns < seats.size] % seats.shape[1]] = True
+        wrong |= seats[self.owners[columns[columns >= seats.size] - seats.size]].any(axis=0)
+        return wrong
 
     def allow(self, seats: Seats) -> bool:
         """Whether all holds, except that items may have too few people."""

@@ -13,6 +13,7 @@ from envyfree_protocol.items.problem import Floats, Ints, Poll, Seats
 
 _CANDIDATES = 10_000
 _TRIES = 40
+_STRETCHES = 300
 NOISE = 1e-9
 
 
@@ -49,6 +50,7 @@ class Market:
         self._clashes = np.zeros((self._none + 1,) * 2, dtype=np.int8)
         for rows in set(rules.rows):
             self._clashes[rows.clashes.nonzero()] = 1
+        self._moments = np.unique([item.start for item in rules.problem.items], return_inverse=True)[1]
         self._sizes = [padded(tally.sizes) for tally in aims.level.tallies]
         self._groups = [
             (group.members.astype(int), padded(group.least, -1), padded(group.most, 2)) for group in rules.groups
@@ -70,14 +72,14 @@ class Market:
         self._worths, self._best = np.zeros((2, len(seats), len(seats)))
         self._measure(range(len(seats)))
 
-    def offers(self, person: int, partner: int | None = None) -> Offers:
+    def offers(self, person: int) -> Offers:
         """Those that pass the quick tests of the rules, or a sample of them."""
         self._poll()
         held, may, none = self._held, self._may, self._none
         given = np.append(self._some(np.flatnonzero(held[person] & may[person]), 60), none)
         takeable = held & (may[person] & ~held[person] & (self._blocked[person] < 2))
         takeable[:, none] = True
-        takeable[person if partner is None else np.arange(len(held)) != partner] = False
+        takeable[person] = False
         partners, taken = np.divmod(self._some(np.flatnonzero(takeable), _CANDIDATES // len(given)), none + 1)
         clash = self._clashes[given[:, None], taken]
         fits = (may[:, given] & ~held[:, given])[partners].T & (given[:, None] != taken)
@@ -139,13 +141,54 @@ class Market:
             if rules.rows[partner].hold(self.seats[partner, None], rules.limits[partner])[0]:
                 self._measure((person, partner))
                 if not self._within_one or (self.envies <= self.reliefs + NOISE).all():
-                    self._settle(offers.only([at]))
+                    self._settle(person, partner, [offers.gain(costs)[at] for costs in self._costs])
                     return True
                 self._swap(person, partner, taken, given)
                 self._measure((person, partner))
             else:
                 self._swap(person, partner, taken, given)
         return False
+
+    def swap_stretch(self, person: int) -> None:
+        """She and a partner exchange all that they have in some stretch of time, if the counts get no less level."""
+        rules, seats, random = self._rules, self.seats, self.random
+        partners, firsts = (
+            random.randint(len(seats), size=_STRETCHES),
+            random.randint(self._moments.max() + 1, size=_STRETCHES),
+        )
+        lengths = random.randint(1, 2 + self._moments.max() // random.choice([1, 4, 4, 8]), size=_STRETCHES)
+        inside = (
+            (firsts[:, None] <= self._moments) & (self._moments < (firsts + lengths)[:, None]) & rules.problem.ahead
+        )
+        hers, theirs = (
+            np.where(inside, seats[partners], seats[person]),
+            np.where(inside, seats[person], seats[partners]),
+        )
+        moved, change = hers.astype(int) - seats[person], np.zeros(_STRETCHES)
+        for tally, counts, (down, up) in zip(self._level.tallies, self._counts, self._ranges, strict=True):
+            for who, step in ((person, moved @ tally.sizes), (partners, -moved @ tally.sizes)):
+                change += (
+                    tally.steps_off(counts[who] + step, down[who], up[who]) ** 2
+                    - tally.steps_off(counts, down, up)[who] ** 2
+                )
+        fits = (
+            (change <= 0)
+            & moved.any(axis=1)
+            & (hers <= rules.may[person]).all(axis=1)
+            & (theirs <= rules.may[partners]).all(axis=1)
+        )
+        for members, least, most in self._groups:
+            after = (had := members @ seats) + moved * (members[person] - members[partners])[:, None]
+            fits &= ((after >= np.minimum(least[:-1], had)) & (after <= most[:-1])).all(axis=1)
+        spent = [(moved * (costs[person] - costs[partners])[:, :-1]).sum(axis=1) for costs in self._costs]
+        for cost, room in zip(spent, self._room, strict=True):
+            fits &= cost <= room
+        fits[fits] = rules.rows[person].hold(hers[fits], rules.limits[person])
+        for at in sorted(np.flatnonzero(fits), key=change.__getitem__)[:_TRIES]:
+            if rules.rows[partner := partners[at]].hold(theirs[at, None], rules.limits[partner])[0]:
+                seats[person], seats[partner] = hers[at], theirs[at]
+                self._measure((person, partner))
+                return self._settle(person, partner, [cost[at] for cost in spent])
 
     def steps_off(self) -> Ints:
         off = zip(self._level.tallies, self._counts, self._ranges, strict=True)
@@ -156,9 +199,9 @@ class Market:
         self._held[person, taken] = self._held[partner, given] = True
         self._held[:, self._none] = False
 
-    def _settle(self, made: Offers) -> None:
-        self._room = [room - int(made.gain(costs)[0]) for costs, room in zip(self._costs, self._room, strict=True)]
-        for person in (made.person, int(made.partners[0])):
+    def _settle(self, one: int, other: int, spent: Sequence[int]) -> None:
+        self._room = [room - cost for room, cost in zip(self._room, spent, strict=True)]
+        for person in (one, other):
             self._blocked[person, :-1] = self._rules.rows[person].clashes @ self.seats[person]
             for counts, sizes in zip(self._counts, self._sizes, strict=True):
                 counts[person] = sizes @ self._held[person]

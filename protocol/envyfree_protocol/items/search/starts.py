@@ -16,7 +16,7 @@ from envyfree_protocol.items.rules.level import Tally
 _ROUNDING_CHECKS = 12
 _MOST_ROUNDS = 60
 # Against one average item of the total. The search puts right what these weights let pass.
-_OPEN, _STEP, _WASTE = 2000.0, 30.0, 5.0
+_OPEN, _CHANGE, _STEP, _WASTE = 2000.0, 300.0, 30.0, 5.0
 
 
 def by_turns(values: Values) -> Seats:
@@ -136,14 +136,17 @@ class Relaxation:
                 return seats
         return None
 
-    def shows_best_total(self, seats: Seats) -> bool:
-        """Among the seats that are as good by the aims before envy."""
+    def equals_of(self, seats: Seats) -> Seats | None:
+        """If it shows their total to be the best that the aims before envy allow: where an equal can differ."""
         aims = self._aims
-        others = _STEP * int(aims.level.value(seats)) + _WASTE * int(aims.waste.value(seats)) * (
-            aims.waste in aims.order
-        )
-        own = aims.total.rough(aims.total.value(seats)) + others
-        return not aims.open.value(seats) and own < self._relaxed.bound + GRAIN
+        others = [(_CHANGE, aims.changes), (_STEP, aims.level), (_WASTE, aims.waste)]
+        own = aims.total.rough(aims.total.value(seats))
+        own += sum(weight * float(aim.value(seats)) for weight, aim in others if aim in aims.order)
+        if aims.open.value(seats) or own > self._relaxed.bound + GRAIN:
+            return None
+        tied = self._relaxed.regrets < 2 * GRAIN
+        found: Seats = tied & (tied & seats).any(axis=0) & (tied & ~seats).any(axis=0)
+        return found
 
     def _program(self, seats: Seats, free: Seats) -> tuple[Program, Linear]:
         aims, program = self._aims, Program(self._rules, seats, free)
@@ -151,5 +154,7 @@ class Relaxation:
         aim = program.over_seats(_WASTE * aims.waste.costs * (aims.waste in aims.order) - self._values.floats)
         if self._rules.problem.allow_open:
             aim = aim.plus(aims.open.express(program, seats), _OPEN)
+        if aims.changes in aims.order:
+            aim = aim.plus(aims.changes.express(program, seats), _CHANGE)
         most = max((int(tally.sizes.sum() + max(map(abs, tally.surplus))) for tally in aims.level.tallies), default=0)
         return program, aim.plus(aims.level.squares(program, None, most + 1), _STEP)

@@ -10,14 +10,16 @@ _ENVY_FIGURES = 40_000  # Candidates × people, in one step.
 _TOTAL_AGAINST_ENVY = 0.05
 
 
-def level_counts(market: Market, patience: int) -> None:
+def level_counts(market: Market, patience: int, by_stretches: bool) -> None:
     """A trade that leaves the counts as level as they were passes a surplus on, until it reaches someone who lacks."""
     idle = 0
     while idle < patience and len(off := np.flatnonzero(market.steps_off())):
-        offers, before = market.offers(market.random.choice(off)), (market.steps_off() ** 2).sum()
-        if not (offers.level < 0).any():
+        person, before = market.random.choice(off), (market.steps_off() ** 2).sum()
+        if not (offers := market.offers(person)).level.any():
             offers = offers.only(market.random.rand(len(offers.level)) < 0.2)
         market.make_first(offers, np.lexsort((-offers.gain(market.floats), offers.level)))
+        if by_stretches:
+            market.swap_stretch(person)
         idle = 0 if (market.steps_off() ** 2).sum() < before else idle + 1
 
 

@@ -1,13 +1,15 @@
 """What an assignment holds, and the same as a message."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
 from envyfree._messages.items.requests import item_to_wire
 from envyfree.events import Event
-from envyfree.item_results import AssignmentCertificate, Count, SearchClaims
+from envyfree.item_results import AssignmentCertificate, Count, MoneyCertificate, PaymentProof, SearchClaims
 from envyfree.items import Item
 from envyfree.results import ByAgent
 from envyfree.v1 import assignment_service_pb2 as wire
@@ -18,6 +20,7 @@ from envyfree.wire.numbers import (
     to_fraction,
 )
 from envyfree.wire.profiles import check_names
+from envyfree.wire.text import quote
 
 VERSION = 1
 
@@ -30,6 +33,8 @@ class AssignmentRecord:
     open: Mapping[str, int]
     """How many seats are left open, for each item that has any."""
     items: tuple[Item, ...]
+    payments: Mapping[str, Decimal] = field(default_factory=dict)
+    """With a total, what each person pays. It is negative if she is paid."""
     events: tuple[Event, ...] = field(default=(), compare=False)
     """The run, if there was an `on_event`."""
     request: wire.AssignRequest | None = field(default=None, compare=False)
@@ -40,9 +45,12 @@ def record_fields(response: wire.AssignResponse) -> dict[str, Any]:
     if response.version != VERSION:
         raise invalid("version", None, f"is {response.version}; this is no assignment, or a later release saved it")
     check_names(names := [share.agent for share in response.shares])
+    payments = ByAgent({share.agent: _decimal(share.payment) for share in response.shares if share.payment})
+    certificate = _certificate(response.certificate, names)
     return {
+        "payments": payments,
         "shares": ByAgent({share.agent: tuple(share.items) for share in response.shares}),
-        "certificate": _certificate(response.certificate, names),
+        "certificate": replace(certificate, money=_money(response.certificate, payments)),
         "open": ByAgent(
             {item.name: response.open[item.name] for item in response.items if item.name in response.open}
             | dict(response.open)
@@ -54,6 +62,21 @@ def record_fields(response: wire.AssignResponse) -> dict[str, Any]:
 def item_from_wire(item: wire.Item, field: str) -> Item:
     start, end = read_span(item, field) or (None, None)
     return Item(item.name, start, end, item.people if item.HasField("people") else 1, tuple(item.tags))
+
+
+def _decimal(text: str) -> Decimal:
+    if not re.fullmatch(r"-?[0-9]{1,400}(?:\.[0-9]{1,40})?", text):
+        raise invalid("payment", None, f"is {quote(text)}, which is no decimal")
+    return Decimal(text)
+
+
+def _money(message: wire.AssignmentCertificate, payments: Mapping[str, Decimal]) -> MoneyCertificate | None:
+    if not message.HasField("money"):
+        return None
+    money = message.money
+    proof = PaymentProof(ByAgent(dict(sorted(money.proof.follows.items()))), tuple(money.proof.cycle))
+    forced = to_fraction(money.forced_envy, "certificate.money.forced_envy")
+    return MoneyCertificate(payments, forced, tuple(money.forced_by), proof if money.HasField("proof") else None)
 
 
 def _certificate(message: wire.AssignmentCertificate, names: Sequence[str]) -> AssignmentCertificate:
@@ -90,7 +113,14 @@ def record_to_wire(record: AssignmentRecord) -> wire.AssignResponse:
         items=[item_to_wire(item, "items") for item in record.items],
         version=VERSION,
     )
+    for share in response.shares:
+        share.payment = f"{record.payments[share.agent]:f}" if share.agent in record.payments else ""
     message = response.certificate
+    if money := certificate.money:
+        proof = money.proof and wire.PaymentProof(follows=dict(money.proof.follows), cycle=money.proof.cycle)
+        message.money.CopyFrom(
+            wire.MoneyCertificate(forced_envy=exact_text(money.forced_envy), forced_by=money.forced_by, proof=proof)
+        )
     message.max_envy, message.up_to_one, message.burden = (
         exact_text(certificate.max_envy),
         certificate.up_to_one,

@@ -32,10 +32,13 @@ def assign_request(problem: ItemProblem) -> wire.AssignRequest:
     if not isinstance(problem.agents, Mapping):
         raise invalid("agents", None, f"must map names to figures, not be {type(problem.agents).__name__}")
     items, weights = [item.name for item in request.items], by_name(problem.weights, list(problem.agents), "weights")
+    budgets = by_name(problem.budgets, list(problem.agents), "budgets")
+    request.total, request.step = _amount(problem.total, "total"), _amount(problem.step, "step")
     for at, (name, figures) in enumerate(problem.agents.items()):
         person = request.agents.add(name=as_name(name, f"agents[{at}].name"))
         person.values.extend(_figures(figures, items, f"agents[{at}].values", name))
         person.weight = to_text(weights[name], "weights", name) if name in weights else ""
+        person.budget = _amount(budgets.get(name), "budgets", name)
     request.rules.extend(_rule(rule, f"rules[{at}]") for at, rule in enumerate(as_list(problem.rules, "rules")))
     return request
 
@@ -65,6 +68,12 @@ def by_name(figures: Any, names: Sequence[str], field: str) -> Mapping[str, obje
             raise invalid(field, None, f"has {len(given)} entries for {count(len(names), 'agent')}")
         return dict(zip(names, given, strict=True))
     return _keyed(figures, names, field, None, "agent")
+
+
+def _amount(number: object, field: str, agent: str | None = None) -> str:
+    if number is not None and not (text := to_text(number, field, agent)):
+        raise invalid(field, agent, "is empty")
+    return "" if number is None else text
 
 
 def _keyed(figures: Any, names: Sequence[str], field: str, agent: str | None, noun: str) -> dict[str, object]:

@@ -21,7 +21,7 @@ class View(NamedTuple):
     up_to_one: bool
 
 
-def view_of(terms: ItemTerms, person: int, shares: Sequence[Sequence[int]]) -> View:
+def view_of(terms: ItemTerms, person: int, shares: Sequence[Sequence[int]], payments: Sequence[mpq]) -> View:
     given = terms.values[person]
     instead = max((one for one in given if one is not None), default=mpq(0)) if terms.burden else mpq(0)
     figures = [instead if one is None else one for one in given]
@@ -30,10 +30,12 @@ def view_of(terms: ItemTerms, person: int, shares: Sequence[Sequence[int]]) -> V
     for other, value in enumerate(values):
         scale = terms.weights[person] / terms.weights[other]
         envy = values[person] - scale * value if terms.burden else scale * value - values[person]
+        if payments:
+            envy += payments[person] - scale * payments[other]
         if envy > 0:
-            largest = max(figures[item] for item in shares[person if terms.burden else other])
+            largest = max((figures[item] for item in shares[person if terms.burden else other]), default=mpq(0))
             up_to_one = up_to_one and envy <= (largest if terms.burden else scale * largest)
-        envies.append(envy / average if envy else envy)
+        envies.append(envy / average if envy and not payments else envy)
     return View(values, average, envies, up_to_one)
 
 

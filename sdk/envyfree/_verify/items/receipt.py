@@ -8,6 +8,7 @@ from typing import Any
 from envyfree._messages.items.record import AssignmentRecord, record_fields, record_to_wire
 from envyfree._storage import proto_json
 from envyfree._verify.items.figures import view_of
+from envyfree._verify.items.money import payments_of
 from envyfree._verify.items.rules import OF_A_PERSON
 from envyfree._verify.items.seats import Referee
 from envyfree._verify.items.verifier import verify
@@ -36,13 +37,20 @@ def write(record: AssignmentRecord, agent: str, asked: wire.AssignRequest) -> st
             if rule.kind in OF_A_PERSON and len(rule.agents or ()) > 1:  # Who else is under it is their business.
                 getattr(request.rules[-1], rule.kind).agents[:] = [agent]
     places = Referee(terms).places
-    view = view_of(terms, person, [[places[item] for item in record.shares[name]] for name in terms.names])
+    view = view_of(
+        terms,
+        person,
+        [[places[item] for item in record.shares[name]] for name in terms.names],
+        payments_of(record, terms),
+    )
+    money = record.certificate.money
     own = replace(
         record.certificate,
         values={agent: record.certificate.values[agent]},
         counts={agent: record.certificate.counts[agent]},
         max_envy=as_fraction(max(view.envies)),
         up_to_one=view.up_to_one,
+        money=money and money._replace(forced_by=(), proof=None),  # They tell of the others' budgets and figures.
     )
     parts = {"request": request, "result": record_to_wire(replace(record, certificate=own))}
     data = {name: json.loads(proto_json.dumps(message)) for name, message in parts.items()}

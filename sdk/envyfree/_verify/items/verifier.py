@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from envyfree._messages.items.record import AssignmentRecord
 from envyfree._messages.items.requests import item_to_wire
 from envyfree._verify.items.figures import View, counts_of, levels, view_of
+from envyfree._verify.items.money import check_proof, check_rounding, payments_of
 from envyfree._verify.items.seats import Referee
 from envyfree.errors import VerificationError
 from envyfree.item_results import AssignmentCertificate, Count
@@ -31,8 +32,8 @@ def verify(record: AssignmentRecord, terms: ItemTerms) -> None:
     if not certificate.values.keys() == certificate.counts.keys() == known.keys():
         raise VerificationError("the certificate does not have the figures of exactly these people")
     shares = [[referee.places[item] for item in record.shares[name]] for name in terms.names]
-    counts = counts_of(terms, shares)
-    views = {name: view_of(terms, person, shares) for name, person in known.items()}
+    counts, payments = counts_of(terms, shares), payments_of(record, terms)
+    views = {name: view_of(terms, person, shares, payments) for name, person in known.items()}
     for name, person in known.items():
         _check_view(name, views[name], certificate, terms, person)
         _check_counts(name, counts[person], certificate.counts[name], terms)
@@ -43,6 +44,10 @@ def verify(record: AssignmentRecord, terms: ItemTerms) -> None:
         raise VerificationError(
             f"the envy is {'not ' * certificate.up_to_one}within one item, but the result says otherwise"
         )
+    if certificate.money and terms.money:
+        check_rounding(certificate.money, envy, terms, terms.money.step)
+        if len(views) == len(terms.names):
+            check_proof(certificate.money, views, payments, terms)
 
 
 def _check_items(record: AssignmentRecord, terms: ItemTerms) -> None:

@@ -7,6 +7,7 @@ from gmpy2 import lcm, mpq, mpz
 
 from envyfree.v1 import assignment_service_pb2 as wire
 from envyfree.wire.items.entries import Entry, read_entries
+from envyfree.wire.items.money import MoneyTerms, read_money
 from envyfree.wire.items.rules import RuleReader, Stated
 from envyfree.wire.numbers import ANY_SIZE, NumberLimits, invalid, parse
 from envyfree.wire.profiles import CANNOT, check_names
@@ -26,6 +27,7 @@ class ItemTerms:
     burden: bool
     rules: Sequence[Stated]
     allow_open: bool
+    money: MoneyTerms | None
 
 
 def read_terms(request: wire.AssignRequest, limits: NumberLimits = ANY_SIZE, only: str | None = None) -> ItemTerms:
@@ -41,7 +43,9 @@ def read_terms(request: wire.AssignRequest, limits: NumberLimits = ANY_SIZE, onl
     reader = RuleReader(names, entries, limits)
     rules = [reader.read(rule, f"rules[{at}]") for at, rule in enumerate(request.rules)]
     weights = _read_weights(request.agents, limits)
-    return ItemTerms(entries, names, values, weights, request.burden, rules, request.allow_open)
+    return ItemTerms(
+        entries, names, values, weights, request.burden, rules, request.allow_open, read_money(request, limits)
+    )
 
 
 def _read_values(

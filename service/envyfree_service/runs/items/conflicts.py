@@ -16,7 +16,7 @@ _MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec"
 
 # The error travels in a header, of which many clients take only 8 KiB.
 _MOST_PLACES = 1200
-_MOST_CLAUSES = 4
+_MOST_CLAUSES, _MOST_NAMED = 4, 6
 _MOST_BYTES = 900
 
 
@@ -56,6 +56,9 @@ def _needs(conflict: Conflict, terms: ItemTerms) -> list[str]:
         f"{listed(names)} {'needs' if len(names) == 1 else 'each need'} {_people(people)}"
         for people, names in by_people.items()
     ]
+    if len(entries) > _MOST_NAMED:
+        ends = f"from {_label(entries[0])} to {_label(entries[-1])}"
+        clauses = [f"{len(entries):,} of the items {ends} have {sum(one.people for one in entries):,} seats to fill"]
     size = [f"the group has {_people(len(terms.names))}"] * (not conflict.absences or len(terms.names) < 10)
     return [*_some(clauses), *size]
 

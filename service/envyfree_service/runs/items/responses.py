@@ -3,8 +3,10 @@
 from collections import Counter
 
 from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.items.money import MoneyTerms
 from envyfree.wire.items.terms import ItemTerms
 from envyfree.wire.items.words import rule_in_words
+from envyfree_protocol.items.money.accounts import Accounts
 from envyfree_protocol.items.solve import Outcome
 
 _VERSION = 1
@@ -48,8 +50,28 @@ def assign_response(request: wire.AssignRequest, terms: ItemTerms, outcome: Outc
             level=one.is_level,
             cause=cause,
         )
-    proved = list(dict.fromkeys(outcome.proved))
+    proved = outcome.proved
     certificate.search.CopyFrom(
         wire.SearchClaims(proved_best=outcome.is_best, proved=proved, stopped_early=outcome.stopped_early)
     )
+    if terms.money and outcome.accounts:
+        for share, payment in zip(response.shares, outcome.accounts.payments, strict=True):
+            share.payment = terms.money.text(payment)
+        certificate.money.CopyFrom(_money(outcome.accounts, terms, terms.money))
     return response
+
+
+def _money(accounts: Accounts, terms: ItemTerms, money: MoneyTerms) -> wire.MoneyCertificate:
+    names, causes = terms.names, accounts.causes
+    words = [f"the budget of {names[person]}" for person in causes.budgets]
+    words += [f"the rule that {rule_in_words(terms.rules[at], terms)}" for at in causes.rules]
+    words += ["what some cannot take"] * causes.absences
+    if causes.other:
+        words.append("the weights" if len(set(terms.weights)) > 1 else "the seats that are not to change hands")
+    message = wire.MoneyCertificate(forced_envy=str(accounts.settlement.envy), forced_by=words)
+    if len(set(terms.weights)) == 1 and set(money.budgets) == {None}:
+        follows = {
+            names[one]: names[other] for one, other in enumerate(accounts.settlement.follows) if other is not None
+        }
+        message.proof.CopyFrom(wire.PaymentProof(follows=follows, cycle=[names[person] for person in accounts.cycle]))
+    return message
