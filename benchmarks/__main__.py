@@ -13,6 +13,7 @@ NAMES = (
     "connected",
     "rotas",
     "assigning",
+    "changing",
     "cp_sat",
     "files",
     "serving",

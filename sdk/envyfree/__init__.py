@@ -3,7 +3,7 @@
 from envyfree import aio, events, rules
 from envyfree._files.loading import load
 from envyfree.agents import Agent, Oracle, Remote, Slopes, Steps
-from envyfree.assignment import Assignment
+from envyfree.assignment import Assignment, AssignOptions, judge
 from envyfree.axis import Axis
 from envyfree.client import Client, connect, local
 from envyfree.division import Division
@@ -26,8 +26,8 @@ from envyfree.errors import (
 )
 from envyfree.events import Event
 from envyfree.functions import from_cumulative, from_density
-from envyfree.item_results import AssignmentCertificate, Count, SearchClaims
-from envyfree.items import AssignOptions, Item, ItemProblem
+from envyfree.item_results import AssignmentCertificate, Change, Count, Judgement, SearchClaims, Swap
+from envyfree.items import Balance, Item, ItemProblem
 from envyfree.problem import DivideOptions, Problem
 from envyfree.results import Certificate, Interval, Slot, Stats, Verdict
 from envyfree.security import Tls
@@ -41,8 +41,10 @@ __all__ = [
     "Assignment",
     "AssignmentCertificate",
     "Axis",
+    "Balance",
     "BudgetExhaustedError",
     "Certificate",
+    "Change",
     "Client",
     "ConflictError",
     "Count",
@@ -57,6 +59,7 @@ __all__ = [
     "InvalidInputError",
     "Item",
     "ItemProblem",
+    "Judgement",
     "LimitExceededError",
     "MissingExtraError",
     "Number",
@@ -72,6 +75,7 @@ __all__ = [
     "Slot",
     "Stats",
     "Steps",
+    "Swap",
     "Tls",
     "Transcript",
     "UnauthenticatedError",
@@ -83,6 +87,7 @@ __all__ = [
     "events",
     "from_cumulative",
     "from_density",
+    "judge",
     "load",
     "local",
     "rules",

@@ -16,10 +16,10 @@ from envyfree._client.local import LocalServer
 from envyfree._messages.requests import verify_request
 from envyfree._messages.responses import verdict_from_wire
 from envyfree.agents import Oracle
-from envyfree.assignment import Assignment
+from envyfree.assignment import Assignment, AssignOptions
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError
-from envyfree.items import AssignOptions, ItemProblem
+from envyfree.items import ItemProblem
 from envyfree.problem import Agents, CallOptions, DivideOptions, Labelled
 from envyfree.results import Verdict
 from envyfree.security import FilePath, Tls

@@ -1,17 +1,21 @@
 """The result of `assign`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from datetime import date
+from typing import Any, Self, TypedDict
 
-from envyfree._messages.items.record import AssignmentRecord, record_fields, record_to_wire
-from envyfree._messages.items.requests import assign_request
+from envyfree._messages.items.record import AssignmentRecord, record_fields, record_to_wire, with_amendment
+from envyfree._messages.items.requests import assign_request, moment_text
 from envyfree._report.files.endings import check_ending
 from envyfree._report.items import calendar, tables
 from envyfree._storage import proto_json
+from envyfree._storage.decoding import warn
 from envyfree._storage.writing import write_whole
-from envyfree._verify.items import receipt, verifier
+from envyfree._verify.items import judging, receipt, swaps, verifier
 from envyfree.errors import InvalidInputError
+from envyfree.events import Event
+from envyfree.item_results import Judgement, Swap
 from envyfree.items import ItemProblem
 from envyfree.security import FilePath
 from envyfree.v1 import assignment_service_pb2 as wire
@@ -31,12 +35,24 @@ class Assignment(AssignmentRecord):
         """Whether the deadline ended the search. The rules hold all the same."""
         return self.certificate.search.stopped_early
 
-    def verify(self, problem: ItemProblem) -> None:
+    def verify(self, problem: ItemProblem, amend: "Assignment | None" = None, keep_until: date | None = None) -> None:
         """Check everything offline, and raise `VerificationError` unless all that the result says is true.
 
-        Only your `problem` sets the terms. `certificate.search` and the causes in its counts cannot be checked.
+        Only you set the terms. `certificate.search`, and the causes that the certificate gives, cannot be checked.
+        Given the old assignment as `amend`, it checks the list of changes too, and that the past has stayed. Without
+        it, a saved amendment is judged as if nothing had happened yet.
         """
-        verifier.verify(self, read_terms(assign_request(problem)))
+        verifier.verify(self, read_terms(self._asked(problem, amend, keep_until)))
+
+    def swaps(self, problem: ItemProblem, agent: str, item: str, *, keep_until: date | None = None) -> list[Swap]:
+        """Who could cover her `item` within the rules, and then what she could take from whom in return.
+
+        It works offline, and tells nobody's figures. Nothing that starts before `keep_until` is offered; the default
+        is that of the last amendment.
+        """
+        until = keep_until or self.keep_until
+        request = with_amendment(assign_request(problem), until and self, until)
+        return swaps.swaps(read_terms(request), self.shares, agent, item)
 
     def to_json(self) -> str:
         """The response in protobuf's JSON form."""
@@ -46,14 +62,20 @@ class Assignment(AssignmentRecord):
     def from_json(cls, text: str) -> Self:
         return cls(**record_fields(proto_json.fill(wire.AssignResponse(), proto_json.loads(text))))
 
-    def to_receipt(self, agent: str, problem: ItemProblem | None = None) -> str:
+    def to_receipt(self, agent: str, problem: ItemProblem | None = None, amend: "Assignment | None" = None) -> str:
         """JSON that `envyfree verify` checks for one person. It holds her figures and nobody else's.
 
-        An assignment that was read from JSON needs its `problem`.
+        An assignment that was read from JSON needs its `problem`, and the one that it amends if its past broke a rule.
         """
-        if not (request := self.request if problem is None else assign_request(problem)):
+        if not (
+            request := self.request
+            if problem is None
+            else self._asked(problem, amend, self.keep_until if amend else None)
+        ):
             raise invalid("problem", None, "is needed for a receipt, as a saved assignment holds nobody's figures")
-        return receipt.write(self, self._known(agent) or "", request)
+        if agent not in self.certificate.values:
+            raise unknown("agent", agent, "the name of nobody who takes part", self.certificate.values)
+        return receipt.write(self, agent, request)
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each seat: agent, item, start and end. An open seat has no agent."""
@@ -77,8 +99,20 @@ class Assignment(AssignmentRecord):
             raise InvalidInputError(f"an assignment cannot be saved as {ending}; choose from {', '.join(writers)}")
         write_whole(path, writers[ending]())
 
+    def _asked(self, problem: ItemProblem, old: "Assignment | None", keep_until: date | None) -> wire.AssignRequest:
+        """A fresh result knows what its caller gave to `assign`."""
+        request = assign_request(problem)
+        own = self.request.amend if self.request and self.request.HasField("amend") else None
+        if old is None and own:
+            request.amend.CopyFrom(own)
+            request.amend.keep_until = moment_text(keep_until, "keep_until") or own.keep_until
+            return request
+        if old is not None and keep_until is None and (keep_until := self.keep_until) and not own:
+            warn(f"only the result says that all before {keep_until} had happened; pass keep_until if that is so")
+        return with_amendment(request, old, keep_until)
+
     def _known(self, agent: str | None) -> str | None:
-        if agent is not None and agent not in self.shares:
+        if agent is not None and agent not in {*self.shares, *(one.agent for one in self.versions)}:
             raise unknown("agent", agent, "the name of nobody here", self.shares)
         return agent
 
@@ -86,6 +120,24 @@ class Assignment(AssignmentRecord):
         return f"<Assignment of {sum(map(len, self.shares.values()))} seats, {self.certificate!r}>"
 
 
+def judge(problem: ItemProblem, shares: Mapping[str, Iterable[str]]) -> Judgement:
+    """Which rules these shares break, and their envy and counts, offline. Payments play no part."""
+    given = {name: [share] if isinstance(share, str) else list(share) for name, share in shares.items()}
+    return judging.judge(read_terms(assign_request(problem)), list(problem.rules), given)
+
+
 def verify_response(response: wire.AssignResponse, terms: ItemTerms) -> None:
     """For a server, which checks each result as its caller will."""
     verifier.verify(AssignmentRecord(**record_fields(response)), terms)
+
+
+class AssignOptions(TypedDict, total=False):
+    """docs/changing.md describes the first three. None means the default."""
+
+    amend: Assignment | None
+    keep_until: date | None
+    extra_changes: int | None
+    timeout: float | None
+    on_event: Callable[[Event], object] | None
+    request_id: str | None
+    traceparent: str | None

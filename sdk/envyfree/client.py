@@ -18,9 +18,9 @@ from envyfree._client.local import LocalServer
 from envyfree._client.monkey import require_threads
 from envyfree._messages.requests import verify_request
 from envyfree._messages.responses import verdict_from_wire
-from envyfree.assignment import Assignment
+from envyfree.assignment import Assignment, AssignOptions
 from envyfree.division import Division
-from envyfree.items import AssignOptions, ItemProblem
+from envyfree.items import ItemProblem
 from envyfree.problem import Agents, CallOptions, DivideOptions, Labelled
 from envyfree.results import Verdict
 from envyfree.security import FilePath, Tls

@@ -6,6 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from envyfree.items import Item
+from envyfree.rules import Rule
 from envyfree.wire.numbers import (
     rounded_text,
 )
@@ -102,3 +104,52 @@ class AssignmentCertificate:
     def __repr__(self) -> str:
         figures = f"max_envy={rounded_text(self.max_envy)} up_to_one={self.up_to_one}"
         return f"<Certificate for {len(self.weights)}: {figures} search_complete={self.search_complete}>"
+
+
+class Change(NamedTuple):
+    """A seat that has changed hands."""
+
+    item: str
+    old: str | None
+    """None if the seat was open, or is new."""
+    new: str | None
+    """None if it is open, or gone."""
+
+
+class SeatVersion(NamedTuple):
+    """What a calendar must know of a seat that has changed in any amendment so far."""
+
+    agent: str
+    item: Item
+    sequence: int
+    cancelled: bool
+
+
+class Swap(NamedTuple):
+    """Someone who could take an item over."""
+
+    agent: str
+    item: str | None
+    """What she would give in return, or None for a plain cover."""
+    level: bool
+    """Whether everyone whose counts are level would still have level counts."""
+
+
+class Fault(NamedTuple):
+    text: str
+    rule: Rule | None
+    """None for what always holds: the number of people on an item, absences and overlaps."""
+    agent: str | None
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """Of shares that were made by hand."""
+
+    faults: tuple[Fault, ...]
+    certificate: AssignmentCertificate
+    open: Mapping[str, int]
+
+    @property
+    def valid(self) -> bool:
+        return not self.faults

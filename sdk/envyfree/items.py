@@ -1,11 +1,11 @@
 """Whole items, and the problem of assigning them."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TypeAlias, TypedDict
+from fractions import Fraction
+from typing import TypeAlias
 
-from envyfree.events import Event
 from envyfree.problem import Labelled, Weights
 from envyfree.rules import Rule
 from envyfree.wire.numbers import (
@@ -22,6 +22,24 @@ class Item:
     end: date | None = None
     people: int = 1
     tags: Collection[str] = ()
+
+
+@dataclass(frozen=True)
+class Balance:
+    """What the periods so far hand on to the next. Take it from an assignment, and give it to the next problem."""
+
+    counts: Mapping[str, Mapping[tuple[str | None, str], Fraction]]
+    """For each person, by tag and measure: how far she is over her part."""
+    envy: Mapping[str, Mapping[str, Fraction]]
+    """Her envy so far of each person, in average items. It is negative where she has done better."""
+    last_items: Mapping[str, tuple[Item, ...]]
+    """Enough of them for the rules on rest and runs."""
+    since: date | None = None
+    """The day from which those are complete."""
+
+    @property
+    def max_envy(self) -> Fraction:
+        return max((envy for row in self.envy.values() for envy in row.values()), default=Fraction(0))
 
 
 Figures: TypeAlias = Sequence[Number | None] | Mapping[str, Number | None]
@@ -41,12 +59,6 @@ class ItemProblem:
     total: Number | None = None
     """What the payments add up to. With it, the figures are money."""
     budgets: Mapping[str, Number | None] | Sequence[Number | None] | Labelled | None = None
+    balance: Balance | None = None
     step: Number | None = field(default=None, kw_only=True)
     """Every payment is a multiple of it. The default is a cent."""
-
-
-class AssignOptions(TypedDict, total=False):
-    timeout: float | None
-    on_event: Callable[[Event], object] | None
-    request_id: str | None
-    traceparent: str | None

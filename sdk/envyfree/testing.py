@@ -16,11 +16,11 @@ from envyfree._client.profile_oracle import ProfileOracle
 from envyfree._extras import require_server
 from envyfree._verify.curves import read_curves
 from envyfree.agents import Agent, Oracle
-from envyfree.assignment import Assignment
+from envyfree.assignment import Assignment, AssignOptions
 from envyfree.client import Client
 from envyfree.division import Division
 from envyfree.errors import EnvyFreeError, InvalidInputError, OracleError
-from envyfree.items import AssignOptions, ItemProblem
+from envyfree.items import ItemProblem
 from envyfree.problem import Agents, Cake, DivideOptions, Labelled
 from envyfree.security import FilePath
 from envyfree.wire.numbers import Number, rounded_text, to_fraction, to_text

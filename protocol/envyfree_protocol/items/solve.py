@@ -25,6 +25,8 @@ class Outcome(NamedTuple):
     worths: Sequence[Sequence[mpq]]
     """Each share (column) to each person, in her own figures."""
     averages: Sequence[mpq]
+    envies: Sequence[Sequence[mpq]]
+    """Of this period, and without any payments."""
     max_envy: mpq
     up_to_one: bool
     accounts: Accounts | None
@@ -64,15 +66,17 @@ def assign(problem: Problem, emit: Callable[[Detail], None], poll: Poll) -> Outc
         if not standing.is_valid:
             raise
     seats, units = standing.seats, [unit * values.sign for unit in values.own_units]
+    worths, people = values.worths(seats), range(problem.people)
     accounts = accounts_of(rules, values, seats) if problem.money else None
     unproved = [aim.name for aim in standing.aims.order[len(search.proved) :]]
     return Outcome(
         seats,
-        [[worth * unit for worth in row] for row, unit in zip(values.worths(seats).tolist(), units, strict=True)],
+        [[worth * unit for worth in row] for row, unit in zip(worths.tolist(), units, strict=True)],
         [
             whole * unit / int(problem.present.sum())
             for whole, unit in zip(values.whole.sum(axis=1).tolist(), units, strict=True)
         ],
+        [[values.envy(worths, person, other) for other in people] for person in people],
         accounts.max_envy if accounts else values.greatest_envy(seats, summed=False),
         accounts.up_to_one if accounts else not values.beyond_one(seats),
         accounts,

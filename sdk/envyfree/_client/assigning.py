@@ -7,13 +7,13 @@ import grpc
 
 from envyfree._client.calls import Call, stated
 from envyfree._client.surprises import warn_of_points
-from envyfree._messages.items.record import record_fields
+from envyfree._messages.items.record import record_fields, with_amendment
 from envyfree._messages.items.requests import assign_request
 from envyfree._messages.responses import event_from_wire
-from envyfree.assignment import Assignment
+from envyfree.assignment import Assignment, AssignOptions
 from envyfree.errors import ConflictError, EnvyFreeError, InternalError, VerificationError
 from envyfree.events import Event
-from envyfree.items import AssignOptions, ItemProblem
+from envyfree.items import ItemProblem
 from envyfree.v1 import assignment_service_pb2 as wire
 from envyfree.wire.status import detail_of
 
@@ -22,6 +22,7 @@ class AssignCall(Call):
     def __init__(self, problem: ItemProblem, options: AssignOptions, token: str | None, timeout: float) -> None:
         given = stated(options, AssignOptions.__optional_keys__)
         self._problem, self.request = problem, assign_request(problem)
+        with_amendment(self.request, given.get("amend"), given.get("keep_until"), given.get("extra_changes"))
         super().__init__(given, token, timeout)
         self._on_event: Callable[[Event], object] | None = given.get("on_event")
         self.watched = self._on_event is not None

@@ -26,7 +26,7 @@ from envyfree.v1 import events_pb2 as envyfree_dot_v1_dot_events__pb2
 from envyfree.v1 import rules_pb2 as envyfree_dot_v1_dot_rules__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$envyfree/v1/assignment_service.proto\x12\x0b\x65nvyfree.v1\x1a\x18\x65nvyfree/v1/events.proto\x1a\x17\x65nvyfree/v1/rules.proto\"^\n\x04Item\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05start\x18\x02 \x01(\t\x12\x0b\n\x03\x65nd\x18\x03 \x01(\t\x12\x13\n\x06people\x18\x04 \x01(\rH\x00\x88\x01\x01\x12\x0c\n\x04tags\x18\x05 \x03(\tB\t\n\x07_people\"F\n\x06Person\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06values\x18\x02 \x03(\t\x12\x0e\n\x06weight\x18\x03 \x01(\t\x12\x0e\n\x06\x62udget\x18\x04 \x01(\t\"\xb9\x01\n\rAssignRequest\x12 \n\x05items\x18\x01 \x03(\x0b\x32\x11.envyfree.v1.Item\x12#\n\x06\x61gents\x18\x02 \x03(\x0b\x32\x13.envyfree.v1.Person\x12\x0e\n\x06\x62urden\x18\x03 \x01(\x08\x12 \n\x05rules\x18\x04 \x03(\x0b\x32\x11.envyfree.v1.Rule\x12\x12\n\nallow_open\x18\x05 \x01(\x08\x12\r\n\x05total\x18\x06 \x01(\t\x12\x0c\n\x04step\x18\x07 \x01(\t\"A\n\x12WatchAssignRequest\x12+\n\x07request\x18\x01 \x01(\x0b\x32\x1a.envyfree.v1.AssignRequest\"t\n\x13WatchAssignResponse\x12#\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x12.envyfree.v1.EventH\x00\x12-\n\x06result\x18\x02 \x01(\x0b\x32\x1b.envyfree.v1.AssignResponseH\x00\x42\t\n\x07message\"4\n\x03Lot\x12\r\n\x05\x61gent\x18\x01 \x01(\t\x12\r\n\x05items\x18\x02 \x03(\t\x12\x0f\n\x07payment\x18\x03 \x01(\t\"\x80\x02\n\x0e\x41ssignResponse\x12 \n\x06shares\x18\x01 \x03(\x0b\x32\x10.envyfree.v1.Lot\x12\x33\n\x04open\x18\x02 \x03(\x0b\x32%.envyfree.v1.AssignResponse.OpenEntry\x12\x37\n\x0b\x63\x65rtificate\x18\x03 \x01(\x0b\x32\".envyfree.v1.AssignmentCertificate\x12 \n\x05items\x18\x04 \x03(\x0b\x32\x11.envyfree.v1.Item\x12\x0f\n\x07version\x18\x05 \x01(\r\x1a+\n\tOpenEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"\xf8\x01\n\x15\x41ssignmentCertificate\x12-\n\nappraisals\x18\x01 \x03(\x0b\x32\x19.envyfree.v1.LotAppraisal\x12\x10\n\x08max_envy\x18\x02 \x01(\t\x12\x11\n\tup_to_one\x18\x03 \x01(\x08\x12\"\n\x06\x63ounts\x18\x04 \x03(\x0b\x32\x12.envyfree.v1.Count\x12\x0e\n\x06\x62urden\x18\x05 \x01(\x08\x12)\n\x06search\x18\x06 \x01(\x0b\x32\x19.envyfree.v1.SearchClaims\x12,\n\x05money\x18\x07 \x01(\x0b\x32\x1d.envyfree.v1.MoneyCertificate\"d\n\x10MoneyCertificate\x12\x13\n\x0b\x66orced_envy\x18\x01 \x01(\t\x12\x11\n\tforced_by\x18\x02 \x03(\t\x12(\n\x05proof\x18\x03 \x01(\x0b\x32\x19.envyfree.v1.PaymentProof\"\x86\x01\n\x0cPaymentProof\x12\x37\n\x07\x66ollows\x18\x01 \x03(\x0b\x32&.envyfree.v1.PaymentProof.FollowsEntry\x12\r\n\x05\x63ycle\x18\x02 \x03(\t\x1a.\n\x0c\x46ollowsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"Y\n\x0cLotAppraisal\x12\r\n\x05\x61gent\x18\x01 \x01(\t\x12\x14\n\x0cshare_values\x18\x02 \x03(\t\x12\x14\n\x0c\x61verage_item\x18\x03 \x01(\t\x12\x0e\n\x06weight\x18\x04 \x01(\t\"i\n\x05\x43ount\x12\r\n\x05\x61gent\x18\x01 \x01(\t\x12\x0b\n\x03tag\x18\x02 \x01(\t\x12\n\n\x02\x62y\x18\x03 \x01(\t\x12\r\n\x05\x63ount\x18\x04 \x01(\t\x12\x0b\n\x03\x64ue\x18\x05 \x01(\t\x12\r\n\x05level\x18\x06 \x01(\x08\x12\r\n\x05\x63\x61use\x18\x07 \x01(\t\"J\n\x0cSearchClaims\x12\x13\n\x0bproved_best\x18\x01 \x01(\x08\x12\x0e\n\x06proved\x18\x02 \x03(\t\x12\x15\n\rstopped_early\x18\x03 \x01(\x08\"\x88\x01\n\x08\x43onflict\x12\r\n\x05rules\x18\x01 \x03(\r\x12\r\n\x05items\x18\x02 \x03(\r\x12&\n\x08\x61\x62sences\x18\x03 \x03(\x0b\x32\x14.envyfree.v1.Absence\x12\x10\n\x08smallest\x18\x04 \x01(\x08\x12\x11\n\tcut_short\x18\x05 \x01(\x08\x12\x11\n\tshortfall\x18\x06 \x01(\t\"\'\n\x07\x41\x62sence\x12\r\n\x05\x61gent\x18\x01 \x01(\r\x12\r\n\x05items\x18\x02 \x03(\r2\xaa\x01\n\x11\x41ssignmentService\x12\x41\n\x06\x41ssign\x12\x1a.envyfree.v1.AssignRequest\x1a\x1b.envyfree.v1.AssignResponse\x12R\n\x0bWatchAssign\x12\x1f.envyfree.v1.WatchAssignRequest\x1a .envyfree.v1.WatchAssignResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$envyfree/v1/assignment_service.proto\x12\x0b\x65nvyfree.v1\x1a\x18\x65nvyfree/v1/events.proto\x1a\x17\x65nvyfree/v1/rules.proto\"^\n\x04Item\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05start\x18\x02 \x01(\t\x12\x0b\n\x03\x65nd\x18\x03 \x01(\t\x12\x13\n\x06people\x18\x04 \x01(\rH\x00\x88\x01\x01\x12\x0c\n\x04tags\x18\x05 \x03(\tB\t\n\x07_people\"F\n\x06Person\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06values\x18\x02 \x03(\t\x12\x0e\n\x06weight\x18\x03 \x01(\t\x12\x0e\n\x06\x62udget\x18\x04 \x01(\t\"\x87\x02\n\rAssignRequest\x12 \n\x05items\x18\x01 \x03(\x0b\x32\x11.envyfree.v1.Item\x12#\n\x06\x61gents\x18\x02 \x03(\x0b\x32\x13.envyfree.v1.Person\x12\x0e\n\x06\x62urden\x18\x03 \x01(\x08\x12 \n\x05rules\x18\x04 \x03(\x0b\x32\x11.envyfree.v1.Rule\x12\x12\n\nallow_open\x18\x05 \x01(\x08\x12\r\n\x05total\x18\x06 \x01(\t\x12\x0c\n\x04step\x18\x07 \x01(\t\x12%\n\x05\x61mend\x18\x08 \x01(\x0b\x32\x16.envyfree.v1.Amendment\x12%\n\x07\x62\x61lance\x18\t \x01(\x0b\x32\x14.envyfree.v1.Balance\"`\n\tAmendment\x12(\n\x03old\x18\x01 \x01(\x0b\x32\x1b.envyfree.v1.AssignResponse\x12\x12\n\nkeep_until\x18\x02 \x01(\t\x12\x15\n\rextra_changes\x18\x03 \x01(\r\"@\n\x07\x42\x61lance\x12&\n\x08\x61\x63\x63ounts\x18\x01 \x03(\x0b\x32\x14.envyfree.v1.Account\x12\r\n\x05since\x18\x02 \x01(\t\"s\n\x07\x41\x63\x63ount\x12\r\n\x05\x61gent\x18\x01 \x01(\t\x12$\n\x06\x63ounts\x18\x02 \x03(\x0b\x32\x14.envyfree.v1.Surplus\x12\x0c\n\x04\x65nvy\x18\x03 \x03(\t\x12%\n\nlast_items\x18\x04 \x03(\x0b\x32\x11.envyfree.v1.Item\"2\n\x07Surplus\x12\x0b\n\x03tag\x18\x01 \x01(\t\x12\n\n\x02\x62y\x18\x02 \x01(\t\x12\x0e\n\x06\x61mount\x18\x03 \x01(\t\"0\n\x06\x43hange\x12\x0c\n\x04item\x18\x01 \x01(\t\x12\x0b\n\x03old\x18\x02 \x01(\t\x12\x0b\n\x03new\x18\x03 \x01(\t\"b\n\x0bSeatVersion\x12\r\n\x05\x61gent\x18\x01 \x01(\t\x12\x1f\n\x04item\x18\x02 \x01(\x0b\x32\x11.envyfree.v1.Item\x12\x10\n\x08sequence\x18\x03 \x01(\r\x12\x11\n\tcancelled\x18\x04 \x01(\x08\"A\n\x12WatchAssignRequest\x12+\n\x07request\x18\x01 \x01(\x0b\x32\x1a.envyfree.v1.AssignRequest\"t\n\x13WatchAssignResponse\x12#\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x12.envyfree.v1.EventH\x00\x12-\n\x06result\x18\x02 \x01(\x0b\x32\x1b.envyfree.v1.AssignResponseH\x00\x42\t\n\x07message\"4\n\x03Lot\x12\r\n\x05\x61gent\x18\x01 \x01(\t\x12\r\n\x05items\x18\x02 \x03(\t\x12\x0f\n\x07payment\x18\x03 \x01(\t\"\x9d\x03\n\x0e\x41ssignResponse\x12 \n\x06shares\x18\x01 \x03(\x0b\x32\x10.envyfree.v1.Lot\x12\x33\n\x04open\x18\x02 \x03(\x0b\x32%.envyfree.v1.AssignResponse.OpenEntry\x12\x37\n\x0b\x63\x65rtificate\x18\x03 \x01(\x0b\x32\".envyfree.v1.AssignmentCertificate\x12 \n\x05items\x18\x04 \x03(\x0b\x32\x11.envyfree.v1.Item\x12\x0f\n\x07version\x18\x05 \x01(\r\x12$\n\x07\x63hanges\x18\x06 \x03(\x0b\x32\x13.envyfree.v1.Change\x12%\n\x07\x62\x61lance\x18\x07 \x01(\x0b\x32\x14.envyfree.v1.Balance\x12\x12\n\nkeep_until\x18\x08 \x01(\t\x12\x0e\n\x06origin\x18\t \x01(\t\x12*\n\x08versions\x18\n \x03(\x0b\x32\x18.envyfree.v1.SeatVersion\x1a+\n\tOpenEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"\xf8\x01\n\x15\x41ssignmentCertificate\x12-\n\nappraisals\x18\x01 \x03(\x0b\x32\x19.envyfree.v1.LotAppraisal\x12\x10\n\x08max_envy\x18\x02 \x01(\t\x12\x11\n\tup_to_one\x18\x03 \x01(\x08\x12\"\n\x06\x63ounts\x18\x04 \x03(\x0b\x32\x12.envyfree.v1.Count\x12\x0e\n\x06\x62urden\x18\x05 \x01(\x08\x12)\n\x06search\x18\x06 \x01(\x0b\x32\x19.envyfree.v1.SearchClaims\x12,\n\x05money\x18\x07 \x01(\x0b\x32\x1d.envyfree.v1.MoneyCertificate\"d\n\x10MoneyCertificate\x12\x13\n\x0b\x66orced_envy\x18\x01 \x01(\t\x12\x11\n\tforced_by\x18\x02 \x03(\t\x12(\n\x05proof\x18\x03 \x01(\x0b\x32\x19.envyfree.v1.PaymentProof\"\x86\x01\n\x0cPaymentProof\x12\x37\n\x07\x66ollows\x18\x01 \x03(\x0b\x32&.envyfree.v1.PaymentProof.FollowsEntry\x12\r\n\x05\x63ycle\x18\x02 \x03(\t\x1a.\n\x0c\x46ollowsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"Y\n\x0cLotAppraisal\x12\r\n\x05\x61gent\x18\x01 \x01(\t\x12\x14\n\x0cshare_values\x18\x02 \x03(\t\x12\x14\n\x0c\x61verage_item\x18\x03 \x01(\t\x12\x0e\n\x06weight\x18\x04 \x01(\t\"i\n\x05\x43ount\x12\r\n\x05\x61gent\x18\x01 \x01(\t\x12\x0b\n\x03tag\x18\x02 \x01(\t\x12\n\n\x02\x62y\x18\x03 \x01(\t\x12\r\n\x05\x63ount\x18\x04 \x01(\t\x12\x0b\n\x03\x64ue\x18\x05 \x01(\t\x12\r\n\x05level\x18\x06 \x01(\x08\x12\r\n\x05\x63\x61use\x18\x07 \x01(\t\"J\n\x0cSearchClaims\x12\x13\n\x0bproved_best\x18\x01 \x01(\x08\x12\x0e\n\x06proved\x18\x02 \x03(\t\x12\x15\n\rstopped_early\x18\x03 \x01(\x08\"\x88\x01\n\x08\x43onflict\x12\r\n\x05rules\x18\x01 \x03(\r\x12\r\n\x05items\x18\x02 \x03(\r\x12&\n\x08\x61\x62sences\x18\x03 \x03(\x0b\x32\x14.envyfree.v1.Absence\x12\x10\n\x08smallest\x18\x04 \x01(\x08\x12\x11\n\tcut_short\x18\x05 \x01(\x08\x12\x11\n\tshortfall\x18\x06 \x01(\t\"\'\n\x07\x41\x62sence\x12\r\n\x05\x61gent\x18\x01 \x01(\r\x12\r\n\x05items\x18\x02 \x03(\r2\xaa\x01\n\x11\x41ssignmentService\x12\x41\n\x06\x41ssign\x12\x1a.envyfree.v1.AssignRequest\x1a\x1b.envyfree.v1.AssignResponse\x12R\n\x0bWatchAssign\x12\x1f.envyfree.v1.WatchAssignRequest\x1a .envyfree.v1.WatchAssignResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,35 +42,47 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PERSON']._serialized_start=200
   _globals['_PERSON']._serialized_end=270
   _globals['_ASSIGNREQUEST']._serialized_start=273
-  _globals['_ASSIGNREQUEST']._serialized_end=458
-  _globals['_WATCHASSIGNREQUEST']._serialized_start=460
-  _globals['_WATCHASSIGNREQUEST']._serialized_end=525
-  _globals['_WATCHASSIGNRESPONSE']._serialized_start=527
-  _globals['_WATCHASSIGNRESPONSE']._serialized_end=643
-  _globals['_LOT']._serialized_start=645
-  _globals['_LOT']._serialized_end=697
-  _globals['_ASSIGNRESPONSE']._serialized_start=700
-  _globals['_ASSIGNRESPONSE']._serialized_end=956
-  _globals['_ASSIGNRESPONSE_OPENENTRY']._serialized_start=913
-  _globals['_ASSIGNRESPONSE_OPENENTRY']._serialized_end=956
-  _globals['_ASSIGNMENTCERTIFICATE']._serialized_start=959
-  _globals['_ASSIGNMENTCERTIFICATE']._serialized_end=1207
-  _globals['_MONEYCERTIFICATE']._serialized_start=1209
-  _globals['_MONEYCERTIFICATE']._serialized_end=1309
-  _globals['_PAYMENTPROOF']._serialized_start=1312
-  _globals['_PAYMENTPROOF']._serialized_end=1446
-  _globals['_PAYMENTPROOF_FOLLOWSENTRY']._serialized_start=1400
-  _globals['_PAYMENTPROOF_FOLLOWSENTRY']._serialized_end=1446
-  _globals['_LOTAPPRAISAL']._serialized_start=1448
-  _globals['_LOTAPPRAISAL']._serialized_end=1537
-  _globals['_COUNT']._serialized_start=1539
-  _globals['_COUNT']._serialized_end=1644
-  _globals['_SEARCHCLAIMS']._serialized_start=1646
-  _globals['_SEARCHCLAIMS']._serialized_end=1720
-  _globals['_CONFLICT']._serialized_start=1723
-  _globals['_CONFLICT']._serialized_end=1859
-  _globals['_ABSENCE']._serialized_start=1861
-  _globals['_ABSENCE']._serialized_end=1900
-  _globals['_ASSIGNMENTSERVICE']._serialized_start=1903
-  _globals['_ASSIGNMENTSERVICE']._serialized_end=2073
+  _globals['_ASSIGNREQUEST']._serialized_end=536
+  _globals['_AMENDMENT']._serialized_start=538
+  _globals['_AMENDMENT']._serialized_end=634
+  _globals['_BALANCE']._serialized_start=636
+  _globals['_BALANCE']._serialized_end=700
+  _globals['_ACCOUNT']._serialized_start=702
+  _globals['_ACCOUNT']._serialized_end=817
+  _globals['_SURPLUS']._serialized_start=819
+  _globals['_SURPLUS']._serialized_end=869
+  _globals['_CHANGE']._serialized_start=871
+  _globals['_CHANGE']._serialized_end=919
+  _globals['_SEATVERSION']._serialized_start=921
+  _globals['_SEATVERSION']._serialized_end=1019
+  _globals['_WATCHASSIGNREQUEST']._serialized_start=1021
+  _globals['_WATCHASSIGNREQUEST']._serialized_end=1086
+  _globals['_WATCHASSIGNRESPONSE']._serialized_start=1088
+  _globals['_WATCHASSIGNRESPONSE']._serialized_end=1204
+  _globals['_LOT']._serialized_start=1206
+  _globals['_LOT']._serialized_end=1258
+  _globals['_ASSIGNRESPONSE']._serialized_start=1261
+  _globals['_ASSIGNRESPONSE']._serialized_end=1674
+  _globals['_ASSIGNRESPONSE_OPENENTRY']._serialized_start=1631
+  _globals['_ASSIGNRESPONSE_OPENENTRY']._serialized_end=1674
+  _globals['_ASSIGNMENTCERTIFICATE']._serialized_start=1677
+  _globals['_ASSIGNMENTCERTIFICATE']._serialized_end=1925
+  _globals['_MONEYCERTIFICATE']._serialized_start=1927
+  _globals['_MONEYCERTIFICATE']._serialized_end=2027
+  _globals['_PAYMENTPROOF']._serialized_start=2030
+  _globals['_PAYMENTPROOF']._serialized_end=2164
+  _globals['_PAYMENTPROOF_FOLLOWSENTRY']._serialized_start=2118
+  _globals['_PAYMENTPROOF_FOLLOWSENTRY']._serialized_end=2164
+  _globals['_LOTAPPRAISAL']._serialized_start=2166
+  _globals['_LOTAPPRAISAL']._serialized_end=2255
+  _globals['_COUNT']._serialized_start=2257
+  _globals['_COUNT']._serialized_end=2362
+  _globals['_SEARCHCLAIMS']._serialized_start=2364
+  _globals['_SEARCHCLAIMS']._serialized_end=2438
+  _globals['_CONFLICT']._serialized_start=2441
+  _globals['_CONFLICT']._serialized_end=2577
+  _globals['_ABSENCE']._serialized_start=2579
+  _globals['_ABSENCE']._serialized_end=2618
+  _globals['_ASSIGNMENTSERVICE']._serialized_start=2621
+  _globals['_ASSIGNMENTSERVICE']._serialized_end=2791
 # @@protoc_insertion_point(module_scope)

@@ -111,6 +111,8 @@ class AssignRequest(_message.Message):
     ALLOW_OPEN_FIELD_NUMBER: _builtins.int
     TOTAL_FIELD_NUMBER: _builtins.int
     STEP_FIELD_NUMBER: _builtins.int
+    AMEND_FIELD_NUMBER: _builtins.int
+    BALANCE_FIELD_NUMBER: _builtins.int
     burden: _builtins.bool
     """The values are costs."""
     allow_open: _builtins.bool
@@ -133,6 +135,14 @@ class AssignRequest(_message.Message):
     def rules(self) -> _containers.RepeatedCompositeFieldContainer[_rules_pb2.Rule]:
         """Who may have what."""
 
+    @_builtins.property
+    def amend(self) -> Global___Amendment:
+        """Change an earlier assignment of this period as little as can be."""
+
+    @_builtins.property
+    def balance(self) -> Global___Balance:
+        """From the assignment of the period before."""
+
     def __init__(
         self,
         *,
@@ -143,14 +153,212 @@ class AssignRequest(_message.Message):
         allow_open: _builtins.bool = ...,
         total: _builtins.str = ...,
         step: _builtins.str = ...,
+        amend: Global___Amendment | None = ...,
+        balance: Global___Balance | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["amend", b"amend", "balance", b"balance"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agents", b"agents", "allow_open", b"allow_open", "burden", b"burden", "items", b"items", "rules", b"rules", "step", b"step", "total", b"total"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agents", b"agents", "allow_open", b"allow_open", "amend", b"amend", "balance", b"balance", "burden", b"burden", "items", b"items", "rules", b"rules", "step", b"step", "total", b"total"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___AssignRequest: _TypeAlias = AssignRequest  # noqa: Y015
+
+@_typing.final
+class Amendment(_message.Message):
+    """The assignment that is to be amended. Items and people are matched by name, and both may come and go."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OLD_FIELD_NUMBER: _builtins.int
+    KEEP_UNTIL_FIELD_NUMBER: _builtins.int
+    EXTRA_CHANGES_FIELD_NUMBER: _builtins.int
+    keep_until: _builtins.str
+    """What starts before this time has happened, and stays as it was. Without an offset it counts by each item's clock."""
+    extra_changes: _builtins.int
+    """So many more seats than the fewest may change hands, if that makes the counts more level."""
+    @_builtins.property
+    def old(self) -> Global___AssignResponse:
+        """Its certificate and its balance may be left out."""
+
+    def __init__(
+        self,
+        *,
+        old: Global___AssignResponse | None = ...,
+        keep_until: _builtins.str = ...,
+        extra_changes: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["old", b"old"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["extra_changes", b"extra_changes", "keep_until", b"keep_until", "old", b"old"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Amendment: _TypeAlias = Amendment  # noqa: Y015
+
+@_typing.final
+class Balance(_message.Message):
+    """What the periods so far hand on to the next. Its size does not depend on their number."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ACCOUNTS_FIELD_NUMBER: _builtins.int
+    SINCE_FIELD_NUMBER: _builtins.int
+    since: _builtins.str
+    """The day from which `last_items` are complete, in ISO 8601. Empty if the items have no dates."""
+    @_builtins.property
+    def accounts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Account]:
+        """Everyone of the last period."""
+
+    def __init__(
+        self,
+        *,
+        accounts: _abc.Iterable[Global___Account] | None = ...,
+        since: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["accounts", b"accounts", "since", b"since"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Balance: _TypeAlias = Balance  # noqa: Y015
+
+@_typing.final
+class Account(_message.Message):
+    """One person's part of a balance."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGENT_FIELD_NUMBER: _builtins.int
+    COUNTS_FIELD_NUMBER: _builtins.int
+    ENVY_FIELD_NUMBER: _builtins.int
+    LAST_ITEMS_FIELD_NUMBER: _builtins.int
+    agent: _builtins.str
+    """Her name."""
+    @_builtins.property
+    def counts(self) -> _containers.RepeatedCompositeFieldContainer[Global___Surplus]:
+        """How far each of her counts is over her part."""
+
+    @_builtins.property
+    def envy(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Her envy so far of each person, in the order of the accounts, in average items and to six places."""
+
+    @_builtins.property
+    def last_items(self) -> _containers.RepeatedCompositeFieldContainer[Global___Item]:
+        """Enough of them for the rules on rest, runs, breaks and windows."""
+
+    def __init__(
+        self,
+        *,
+        agent: _builtins.str = ...,
+        counts: _abc.Iterable[Global___Surplus] | None = ...,
+        envy: _abc.Iterable[_builtins.str] | None = ...,
+        last_items: _abc.Iterable[Global___Item] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agent", b"agent", "counts", b"counts", "envy", b"envy", "last_items", b"last_items"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Account: _TypeAlias = Account  # noqa: Y015
+
+@_typing.final
+class Surplus(_message.Message):
+    """One count of an account."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TAG_FIELD_NUMBER: _builtins.int
+    BY_FIELD_NUMBER: _builtins.int
+    AMOUNT_FIELD_NUMBER: _builtins.int
+    tag: _builtins.str
+    """Empty for all items."""
+    by: _builtins.str
+    """"count" or "hours"."""
+    amount: _builtins.str
+    """Negative if she has had less than her part."""
+    def __init__(
+        self,
+        *,
+        tag: _builtins.str = ...,
+        by: _builtins.str = ...,
+        amount: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["amount", b"amount", "by", b"by", "tag", b"tag"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Surplus: _TypeAlias = Surplus  # noqa: Y015
+
+@_typing.final
+class Change(_message.Message):
+    """A seat that has changed hands."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ITEM_FIELD_NUMBER: _builtins.int
+    OLD_FIELD_NUMBER: _builtins.int
+    NEW_FIELD_NUMBER: _builtins.int
+    item: _builtins.str
+    """The item's name."""
+    old: _builtins.str
+    """Empty if the seat was open or is new."""
+    new: _builtins.str
+    """Empty if it is open or gone."""
+    def __init__(
+        self,
+        *,
+        item: _builtins.str = ...,
+        old: _builtins.str = ...,
+        new: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["item", b"item", "new", b"new", "old", b"old"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Change: _TypeAlias = Change  # noqa: Y015
+
+@_typing.final
+class SeatVersion(_message.Message):
+    """What a calendar must know of a seat that has changed in any amendment so far."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AGENT_FIELD_NUMBER: _builtins.int
+    ITEM_FIELD_NUMBER: _builtins.int
+    SEQUENCE_FIELD_NUMBER: _builtins.int
+    CANCELLED_FIELD_NUMBER: _builtins.int
+    agent: _builtins.str
+    """Who has it, or had it."""
+    sequence: _builtins.int
+    """How often she has lost it, won it back, or seen it move."""
+    cancelled: _builtins.bool
+    """She does not have it now."""
+    @_builtins.property
+    def item(self) -> Global___Item:
+        """As it was when she last had it."""
+
+    def __init__(
+        self,
+        *,
+        agent: _builtins.str = ...,
+        item: Global___Item | None = ...,
+        sequence: _builtins.int = ...,
+        cancelled: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["item", b"item"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agent", b"agent", "cancelled", b"cancelled", "item", b"item", "sequence", b"sequence"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SeatVersion: _TypeAlias = SeatVersion  # noqa: Y015
 
 @_typing.final
 class WatchAssignRequest(_message.Message):
@@ -271,11 +479,20 @@ class AssignResponse(_message.Message):
     CERTIFICATE_FIELD_NUMBER: _builtins.int
     ITEMS_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    BALANCE_FIELD_NUMBER: _builtins.int
+    KEEP_UNTIL_FIELD_NUMBER: _builtins.int
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    VERSIONS_FIELD_NUMBER: _builtins.int
     version: _builtins.int
     """The format of this message when it is saved: 1."""
+    keep_until: _builtins.str
+    """For an amendment, as in the request."""
+    origin: _builtins.str
+    """The first start in this assignment before any amendment. It tells its events from those of other periods."""
     @_builtins.property
     def shares(self) -> _containers.RepeatedCompositeFieldContainer[Global___Lot]:
-        """One for each person, in the order of the request."""
+        """One for each person, in the order of the request. After them come those who have left, with their past items."""
 
     @_builtins.property
     def open(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
@@ -289,6 +506,18 @@ class AssignResponse(_message.Message):
     def items(self) -> _containers.RepeatedCompositeFieldContainer[Global___Item]:
         """As in the request, so that a saved result can be shown by itself."""
 
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Change]:
+        """For an amendment, in the order of the items."""
+
+    @_builtins.property
+    def balance(self) -> Global___Balance:
+        """For the next period."""
+
+    @_builtins.property
+    def versions(self) -> _containers.RepeatedCompositeFieldContainer[Global___SeatVersion]:
+        """For calendars."""
+
     def __init__(
         self,
         *,
@@ -297,10 +526,15 @@ class AssignResponse(_message.Message):
         certificate: Global___AssignmentCertificate | None = ...,
         items: _abc.Iterable[Global___Item] | None = ...,
         version: _builtins.int = ...,
+        changes: _abc.Iterable[Global___Change] | None = ...,
+        balance: Global___Balance | None = ...,
+        keep_until: _builtins.str = ...,
+        origin: _builtins.str = ...,
+        versions: _abc.Iterable[Global___SeatVersion] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["certificate", b"certificate"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["balance", b"balance", "certificate", b"certificate"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["certificate", b"certificate", "items", b"items", "open", b"open", "shares", b"shares", "version", b"version"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["balance", b"balance", "certificate", b"certificate", "changes", b"changes", "items", b"items", "keep_until", b"keep_until", "open", b"open", "origin", b"origin", "shares", b"shares", "version", b"version", "versions", b"versions"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -468,7 +702,7 @@ class LotAppraisal(_message.Message):
     """1 if the request has no weights."""
     @_builtins.property
     def share_values(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """What each share is worth to her or would cost her, in her own figures and in the order of the shares."""
+        """What each share is worth to her or would cost her, in her own figures and in the order of the people."""
 
     def __init__(
         self,

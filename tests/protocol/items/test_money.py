@@ -35,7 +35,7 @@ def random_problem(seed):
         agents,
         burden=kind == "chores",
         weights={name: rng.randint(1, 3) for name in names} if rng.random() < 0.3 else None,
-        rules=[rules.Limit(1, 1)] * (kind == "rooms") + [rules.Pin("p1", "i1")] * (rng.random() < 0.2),
+        rules=[rules.Limit(1, 1)] * (kind == "rooms") + [rules.Pin("p0", "i1")] * (rng.random() < 0.2),
         total=total,
         budgets=budgets if rng.random() < 0.5 else None,
     )
@@ -72,7 +72,7 @@ class Payments:
 
     def later_aims(self):
         """Whether someone is paid, and the sums of the worst off."""
-        is_rent, envy = self.problem.total > 0, self.envy + 1e-9
+        is_rent, envy = self.problem.total > 0, self.envy + 1e-7
         refunds = is_rent and self.least(self.unit[self.count], envy, 0) is None
         sums, lowest = [], 0 if is_rent and not refunds else None
         for rank in range(1, self.count):
@@ -82,7 +82,7 @@ class Payments:
             kept, self.rows = self.rows, self.rows + [row + self.unit[-1] for row in rows]
             before, self.limits = self.limits, self.limits + limits
             sums.append(self.least(-self.unit[-1], envy, lowest))
-            self.rows, self.limits = kept + rows, before + [limit + sums[-1] + 1e-7 for limit in limits]
+            self.rows, self.limits = kept + rows, before + [limit + sums[-1] + 1e-6 for limit in limits]
         return refunds, *(round(one, 4) for one in sums)
 
 

@@ -58,7 +58,16 @@ def accounts_of(rules: Rules, values: Values, seats: Seats) -> Accounts:
         if free.least_envy() < settlement.envy:
             causes = Causes(budgets=ledger.binding)
         else:
-            cycle, causes = free.cycle, _against_passing_round(rules, seats, free.cycle)
+            cycle, passed = free.cycle, seats.copy()
+            passed[cycle] = seats[[*cycle[1:], cycle[0]]]
+            causes = _against_passing_round(rules, seats, passed, cycle)
+            if causes.other and (
+                limited := [one for one, most in enumerate(problem.money.budgets) if most is not None]
+            ):
+                (
+                    other := Ledger(problem, values, passed, _never)
+                ).least_envy()  # These seats were chosen for the budgets.
+                causes = Causes(budgets=better.binding or limited)
     return Accounts(payments, envy, bool(up_to_one), settlement, cycle, causes)
 
 
@@ -66,9 +75,8 @@ def _never() -> None:
     """A result that is in hand is not interrupted."""
 
 
-def _against_passing_round(rules: Rules, seats: Seats, cycle: Sequence[int]) -> Causes:
-    problem, passed = rules.problem, seats.copy()
-    passed[list(cycle)] = seats[[*cycle[1:], cycle[0]]]
+def _against_passing_round(rules: Rules, seats: Seats, passed: Seats, cycle: Sequence[int]) -> Causes:
+    problem = rules.problem
 
     def forbids(rule: Rule) -> bool:
         if isinstance(rule, Level):

@@ -49,6 +49,7 @@ class Solving:
             answer = self._solve(free & standing.scope, _PART_CHECKS, aim.grain / 2 if aim.grain == 1 else -aim.grain)
             self._parts.learn(answer.is_final and answer.work < _EASY_WORK)
             spent += answer.work + standing.seats.size / 10
+            spent += 10 * len(standing.seats) ** 2 * bool(standing.aims.purse)  # For the exact payments.
             found_at = spent if standing.value(aim) < before else found_at
         return self.is_at_floor
 

@@ -33,7 +33,7 @@ _EFFORTS = {
     "envy": _Effort(150_000, 0),
 }
 _PROVING_CHECKS = 3000
-_ENVY_IN_ITEMS = 100.0
+_ENVY_IN_ITEMS, _FEW_ENVY_TERMS = 100.0, 30_000
 
 
 class Search:
@@ -128,7 +128,7 @@ class Search:
             level_counts(market := standing.market(), patience, by_stretches=standing.rules.binds_neighbours)
             standing.offer(market.seats)
         elif aims.purse:
-            if aim is aims.envy and not is_small and standing.size <= 2 * MEDIUM:
+            if aim is aims.envy and not is_small and standing.size * people <= _FEW_ENVY_TERMS:
                 self._weigh_envy_against_total()
         elif aim in (aims.beyond_one, aims.envy):
             standing.offer(lower_envy(standing.market(), patience, aim is aims.beyond_one))

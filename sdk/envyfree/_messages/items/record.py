@@ -1,19 +1,29 @@
 """What an assignment holds, and the same as a message."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache
+from numbers import Integral
 from typing import Any
 
-from envyfree._messages.items.requests import item_to_wire
+from envyfree._messages.items.requests import balance_to_wire, item_to_wire, moment_text
 from envyfree.events import Event
-from envyfree.item_results import AssignmentCertificate, Count, MoneyCertificate, PaymentProof, SearchClaims
-from envyfree.items import Item
+from envyfree.item_results import (
+    AssignmentCertificate,
+    Change,
+    Count,
+    MoneyCertificate,
+    PaymentProof,
+    SearchClaims,
+    SeatVersion,
+)
+from envyfree.items import Balance, Item
 from envyfree.results import ByAgent
 from envyfree.v1 import assignment_service_pb2 as wire
-from envyfree.wire.items.entries import read_span
+from envyfree.wire.items.entries import read_moment, read_span
 from envyfree.wire.numbers import (
     exact_text,
     invalid,
@@ -35,6 +45,14 @@ class AssignmentRecord:
     items: tuple[Item, ...]
     payments: Mapping[str, Decimal] = field(default_factory=dict)
     """With a total, what each person pays. It is negative if she is paid."""
+    changes: tuple[Change, ...] = ()
+    """For an amendment, each seat that has changed hands."""
+    balance: Balance | None = None
+    """For the problem of the next period. Only a receipt has none."""
+    keep_until: datetime | None = None
+    origin: str = ""
+    """The first day before any amendment, which tells this period's events from those of others."""
+    versions: tuple[SeatVersion, ...] = ()
     events: tuple[Event, ...] = field(default=(), compare=False)
     """The run, if there was an `on_event`."""
     request: wire.AssignRequest | None = field(default=None, compare=False)
@@ -49,6 +67,11 @@ def record_fields(response: wire.AssignResponse) -> dict[str, Any]:
     certificate = _certificate(response.certificate, names)
     return {
         "payments": payments,
+        "changes": tuple(Change(one.item, one.old or None, one.new or None) for one in response.changes),
+        "balance": balance_from_wire(response.balance) if response.HasField("balance") else None,
+        "keep_until": read_moment(response.keep_until, "keep_until") if response.keep_until else None,
+        "origin": response.origin,
+        "versions": versions_from_wire(response.versions),
         "shares": ByAgent({share.agent: tuple(share.items) for share in response.shares}),
         "certificate": replace(certificate, money=_money(response.certificate, payments)),
         "open": ByAgent(
@@ -62,6 +85,55 @@ def record_fields(response: wire.AssignResponse) -> dict[str, Any]:
 def item_from_wire(item: wire.Item, field: str) -> Item:
     start, end = read_span(item, field) or (None, None)
     return Item(item.name, start, end, item.people if item.HasField("people") else 1, tuple(item.tags))
+
+
+def versions_from_wire(versions: Iterable[wire.SeatVersion]) -> tuple[SeatVersion, ...]:
+    return tuple(
+        SeatVersion(one.agent, item_from_wire(one.item, "versions"), one.sequence, one.cancelled) for one in versions
+    )
+
+
+def balance_from_wire(message: wire.Balance) -> Balance:
+    number, accounts = cache(lambda text: to_fraction(text, "balance")), message.accounts
+    names = [account.agent for account in accounts]
+    if len(set(names)) < len(names) or any(len(account.envy) not in (0, len(names)) for account in accounts):
+        raise invalid("balance", None, "must have one account for each person, with one envy for each")
+    return Balance(
+        ByAgent({one.agent: {(of.tag or None, of.by): number(of.amount) for of in one.counts} for one in accounts}),
+        ByAgent({one.agent: ByAgent(dict(zip(names, map(number, one.envy), strict=False))) for one in accounts}),
+        ByAgent({one.agent: tuple(item_from_wire(item, "balance") for item in one.last_items) for one in accounts}),
+        read_moment(message.since, "balance.since").date() if message.since else None,
+    )
+
+
+def with_amendment(
+    request: wire.AssignRequest, old: object, keep_until: object, extra_changes: object = None
+) -> wire.AssignRequest:
+    if old is None:
+        if keep_until is not None or extra_changes is not None:
+            raise invalid("amend", None, "is missing, and keep_until and extra_changes go with it")
+        return request
+    if not isinstance(old, AssignmentRecord):
+        raise invalid("amend", None, f"must be an Assignment, not {type(old).__name__}")
+    if not isinstance(extra := extra_changes or 0, Integral) or not 0 <= int(extra) < 2**31:
+        raise invalid("extra_changes", None, "must be a whole number, and not negative")
+    request.amend.old.CopyFrom(_outline(old))
+    request.amend.keep_until, request.amend.extra_changes = moment_text(keep_until, "keep_until"), int(extra)
+    return request
+
+
+def _outline(record: AssignmentRecord) -> wire.AssignResponse:
+    """All that an amendment needs."""
+    return wire.AssignResponse(
+        shares=[wire.Lot(agent=name, items=share) for name, share in record.shares.items()],
+        items=[item_to_wire(item, "items") for item in record.items],
+        version=VERSION,
+        origin=record.origin,
+        versions=[
+            wire.SeatVersion(agent=agent, item=item_to_wire(item, "versions"), sequence=sequence, cancelled=cancelled)
+            for agent, item, sequence, cancelled in record.versions
+        ],
+    )
 
 
 def _decimal(text: str) -> Decimal:
@@ -80,7 +152,9 @@ def _money(message: wire.AssignmentCertificate, payments: Mapping[str, Decimal])
 
 
 def _certificate(message: wire.AssignmentCertificate, names: Sequence[str]) -> AssignmentCertificate:
-    number = lru_cache(maxsize=None)(lambda text: to_fraction(text, "certificate"))
+    number = cache(lambda text: to_fraction(text, "certificate"))
+    # Those who have left come last among the shares, and nobody appraises theirs.
+    names = names[: max((len(one.share_values) for one in message.appraisals), default=0)]
     appraisals = {one.agent: one for one in message.appraisals}
     if len(appraisals) < len(message.appraisals) or any(
         len(one.share_values) != len(names) for one in message.appraisals
@@ -106,13 +180,12 @@ def _certificate(message: wire.AssignmentCertificate, names: Sequence[str]) -> A
 
 
 def record_to_wire(record: AssignmentRecord) -> wire.AssignResponse:
-    certificate = record.certificate
-    response = wire.AssignResponse(
-        shares=[wire.Lot(agent=name, items=share) for name, share in record.shares.items()],
-        open=dict(record.open),
-        items=[item_to_wire(item, "items") for item in record.items],
-        version=VERSION,
-    )
+    certificate, response = record.certificate, _outline(record)
+    response.open.update(record.open)
+    response.changes.extend(wire.Change(**change._asdict()) for change in record.changes)
+    response.keep_until = moment_text(record.keep_until, "keep_until")
+    if record.balance:
+        response.balance.CopyFrom(balance_to_wire(record.balance))
     for share in response.shares:
         share.payment = f"{record.payments[share.agent]:f}" if share.agent in record.payments else ""
     message = response.certificate

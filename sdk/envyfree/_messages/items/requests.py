@@ -7,12 +7,13 @@ from numbers import Integral
 from typing import Any, get_args
 
 from envyfree._messages.requests import as_flag, as_list, as_name
-from envyfree.items import Item, ItemProblem
+from envyfree.items import Balance, Item, ItemProblem
 from envyfree.rules import Rule
 from envyfree.v1 import assignment_service_pb2 as wire
 from envyfree.v1 import rules_pb2
 from envyfree.wire.items.entries import HOUR, unknown
 from envyfree.wire.numbers import (
+    exact_text,
     invalid,
     to_text,
 )
@@ -40,7 +41,26 @@ def assign_request(problem: ItemProblem) -> wire.AssignRequest:
         person.weight = to_text(weights[name], "weights", name) if name in weights else ""
         person.budget = _amount(budgets.get(name), "budgets", name)
     request.rules.extend(_rule(rule, f"rules[{at}]") for at, rule in enumerate(as_list(problem.rules, "rules")))
+    if problem.balance is not None:
+        request.balance.CopyFrom(balance_to_wire(problem.balance))
     return request
+
+
+def balance_to_wire(balance: Balance) -> wire.Balance:
+    if not isinstance(balance, Balance):
+        raise invalid("balance", None, f"must be an assignment's balance, not {type(balance).__name__}")
+    message = wire.Balance(since=moment_text(balance.since, "balance.since"))
+    for name, counts in balance.counts.items():
+        envy = balance.envy.get(name, {})
+        message.accounts.add(
+            agent=name,
+            counts=[
+                wire.Surplus(tag=tag or "", by=by, amount=exact_text(amount)) for (tag, by), amount in counts.items()
+            ],
+            envy=[exact_text(envy.get(other, Fraction(0))) for other in balance.counts if envy],
+            last_items=[item_to_wire(item, "balance") for item in balance.last_items.get(name, ())],
+        )
+    return message
 
 
 def item_to_wire(item: Item | str, field: str) -> wire.Item:

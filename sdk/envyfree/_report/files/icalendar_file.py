@@ -16,6 +16,9 @@ class Entry(NamedTuple):
     start: date
     """A date that is no datetime makes an all-day event."""
     end: date
+    sequence: int | None = None
+    """It replaces only an event with a lower one."""
+    is_cancelled: bool = False
 
 
 def calendar_file(entries: Iterable[Entry]) -> bytes:
@@ -32,6 +35,9 @@ def calendar_file(entries: Iterable[Entry]) -> bytes:
         event.add("summary", printable(entry.summary))
         for key, value in (("dtstamp", now), ("dtstart", entry.start), ("dtend", entry.end)):
             event.add(key, in_utc(value))
+        if entry.sequence is not None:
+            event.add("sequence", entry.sequence)
+            event.add("status", "CANCELLED" if entry.is_cancelled else "CONFIRMED")
         calendar.add_component(event)
     if not calendar.subcomponents:  # RFC 5545, 3.6, asks for one component at least. This one shows nothing.
         zone, rule = Timezone(), TimezoneStandard()

@@ -11,11 +11,16 @@ from envyfree.errors import InvalidInputError
 def seats_ics(record: AssignmentRecord, agent: str | None, title: str | None, key: str | None) -> bytes:
     if not any(item.start for item in record.items):
         raise InvalidInputError("a calendar needs dates, and these items have none; save as .csv instead")
+    sequences = {(one.agent, one.item.name): one.sequence for one in record.versions}
+    seats = [(item, name, False) for item, name in seats_of(record, agent) if name]
+    seats += [(one.item, one.agent, True) for one in record.versions if one.cancelled and agent in (None, one.agent)]
     entries = []
-    for item, name in seats_of(record, agent):
-        if name and isinstance(item.start, datetime) and isinstance(item.end, datetime):
+    for item, name, is_cancelled in seats:
+        if isinstance(item.start, datetime) and isinstance(item.end, datetime):
             is_whole_days = item.start.time() == item.end.time() == time()
-            ends = (item.start.date(), item.end.date()) if is_whole_days else (item.start, item.end)
-            summary = f"{title}: {name} ({item.name})" if title else f"{name} ({item.name})"
-            entries.append(Entry([key or title, item.name, name], summary, *ends))
+            start, end = (item.start.date(), item.end.date()) if is_whole_days else (item.start, item.end)
+            # Some programs show a cancelled event like any other.
+            summary = "Cancelled: " * is_cancelled + f"{title}: " * bool(title) + f"{name} ({item.name})"
+            identity, sequence = [key or title, record.origin, item.name, name], sequences.get((name, item.name), 0)
+            entries.append(Entry(identity, summary, start, end, sequence, is_cancelled))
     return calendar_file(entries)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from envyfree._messages.items.record import AssignmentRecord
 from envyfree._report.files.icalendar_file import in_utc
 from envyfree._report.files.spreadsheet import inert
-from envyfree._verify.items.seats import holders_of
 from envyfree.errors import MissingExtraError
 from envyfree.items import Item
+from envyfree.wire.items.amendments import holders_of
 from envyfree.wire.items.entries import ticks
 
 _MOST_OPEN = 1000  # Rows for one item, however many people it asks for.

@@ -1,6 +1,7 @@
 """The figures of a certificate, from the problem and the shares alone."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from math import ceil, floor, gcd
 from typing import NamedTuple
 
@@ -49,13 +50,23 @@ def levels(terms: ItemTerms) -> list[tuple[str | None, str]]:
     return [(rule.tag, rule.by or "") for rule in terms.rules if rule.kind == "level"]
 
 
+class Measure:
+    """What one `Level` rule counts."""
+
+    def __init__(self, terms: ItemTerms, tag: str | None, by: str) -> None:
+        self.sizes = [(one.hours if by == "hours" else mpq(1)) * len(tagged([one], tag)) for one in terms.entries]
+        # Among shifts of eight hours, a part of 20 hours is rounded to 16 or 24.
+        self._step = gcd(*map(int, self.sizes)) if all(size.denominator == 1 for size in self.sizes) else 1
+
+    def is_level(self, had: mpq, due: Fraction) -> bool:
+        return floor(due / self._step) * self._step <= had <= ceil(due / self._step) * self._step
+
+
 def _counted(terms: ItemTerms, shares: Sequence[Sequence[int]], tag: str | None, by: str) -> Iterator[Count]:
-    sizes = [(one.hours if by == "hours" else mpq(1)) * len(tagged([one], tag)) for one in terms.entries]
-    counts = [sum(map(sizes.__getitem__, share), mpq(0)) for share in shares]
-    # Among shifts of eight hours, a part of 20 hours is rounded to 16 or 24.
-    step = gcd(*map(int, sizes)) if all(size.denominator == 1 for size in sizes) else 1
+    measure = Measure(terms, tag, by)
+    counts = [sum(map(measure.sizes.__getitem__, share), mpq(0)) for share in shares]
     each = sum(counts, mpq(0)) / sum(terms.weights, mpq(0))
-    for had, weight in zip(counts, terms.weights, strict=True):
-        due = as_fraction(each * weight)
-        is_level = floor(due / step) * step <= had <= ceil(due / step) * step
-        yield Count(tag, by, as_fraction(had), due, is_level)
+    surplus = (terms.carried and terms.carried.surplus.get((tag, by))) or [mpq(0)] * len(counts)
+    for had, weight, over in zip(counts, terms.weights, surplus, strict=True):
+        due = as_fraction(each * weight - over)
+        yield Count(tag, by, as_fraction(had), due, measure.is_level(had, due))

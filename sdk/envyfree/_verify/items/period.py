@@ -13,9 +13,10 @@ class Period:
 
     def __init__(self, terms: ItemTerms) -> None:
         self.entries = terms.entries
-        self.ahead = {entry.name for entry in terms.entries}
+        self.present = {entry.name for entry in terms.entries}
+        self.ahead = self.present - (terms.old.happened if terms.old else set())
         days = [entry.day for entry in terms.entries if entry.day]
-        self.days = range(min(days), max(days) + 1) if days else range(0)
+        self.days = range((terms.carried and terms.carried.since) or min(days), max(days) + 1) if days else range(0)
 
     def past(self, entries: Iterable[Entry]) -> list[Entry]:
         return [entry for entry in entries if entry.name not in self.ahead]

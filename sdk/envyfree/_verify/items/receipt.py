@@ -30,6 +30,9 @@ def write(record: AssignmentRecord, agent: str, asked: wire.AssignRequest) -> st
     for other in request.agents:
         if other.name != agent:
             other.CopyFrom(wire.Person(name=other.name, weight=other.weight))
+    for account in request.balance.accounts:
+        if account.agent != agent:
+            del account.envy[:]
     del request.rules[:]
     for message, rule in zip(asked.rules, terms.rules, strict=True):
         if rule.binds(person):
@@ -52,7 +55,7 @@ def write(record: AssignmentRecord, agent: str, asked: wire.AssignRequest) -> st
         up_to_one=view.up_to_one,
         money=money and money._replace(forced_by=(), proof=None),  # They tell of the others' budgets and figures.
     )
-    parts = {"request": request, "result": record_to_wire(replace(record, certificate=own))}
+    parts = {"request": request, "result": record_to_wire(replace(record, certificate=own, balance=None))}
     data = {name: json.loads(proto_json.dumps(message)) for name, message in parts.items()}
     return json.dumps({KEY: VERSION, "agent": agent, **data}, indent=2, ensure_ascii=False)
 

@@ -25,7 +25,7 @@ def _limit(rule: Stated, share: Sequence[Entry], period: Period) -> Faults:
     days_ahead = days_of(entry for entry in offered if entry.name in period.ahead)
     for window in period.windows(rule.per) if rule.per else [None]:
         if window is None:
-            inside, when, is_whole = hers, "", True
+            inside, when, is_whole = [entry for entry in hers if entry.name in period.present], "", True
             is_over = period.past(offered) == offered
         else:
             inside, when = [entry for entry in hers if entry.day in window], f" from {day_text(window[0])}"

@@ -7,6 +7,7 @@ from envyfree._messages.items.requests import item_to_wire
 from envyfree._verify.items.figures import View, counts_of, levels, view_of
 from envyfree._verify.items.money import check_proof, check_rounding, payments_of
 from envyfree._verify.items.seats import Referee
+from envyfree._verify.items.succession import check_amendment, check_balance
 from envyfree.errors import VerificationError
 from envyfree.item_results import AssignmentCertificate, Count
 from envyfree.wire.items.entries import read_entries
@@ -20,6 +21,8 @@ def verify(record: AssignmentRecord, terms: ItemTerms) -> None:
     referee, certificate = Referee(terms), record.certificate
     _check_items(record, terms)
     referee.check_names(record.shares)
+    if terms.old:
+        check_amendment(record, terms, terms.old)
     for fault in referee.faults(record.shares):
         raise VerificationError(fault.text, agent=fault.agent)
     if dict(record.open) != referee.open_seats(record.shares):
@@ -44,6 +47,8 @@ def verify(record: AssignmentRecord, terms: ItemTerms) -> None:
         raise VerificationError(
             f"the envy is {'not ' * certificate.up_to_one}within one item, but the result says otherwise"
         )
+    if len(views) == len(terms.names) and (record.balance or len(views) > 1):
+        check_balance(record, terms, counts, views.values())
     if certificate.money and terms.money:
         check_rounding(certificate.money, envy, terms, terms.money.step)
         if len(views) == len(terms.names):

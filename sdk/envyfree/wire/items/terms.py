@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from gmpy2 import lcm, mpq, mpz
 
 from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.items.amendments import Old, read_old
+from envyfree.wire.items.balances import Carried, read_balance
 from envyfree.wire.items.entries import Entry, read_entries
 from envyfree.wire.items.money import MoneyTerms, read_money
 from envyfree.wire.items.rules import RuleReader, Stated
@@ -28,6 +30,10 @@ class ItemTerms:
     rules: Sequence[Stated]
     allow_open: bool
     money: MoneyTerms | None
+    old: Old | None
+    carried: Carried | None
+    items: Sequence[wire.Item]
+    """As they were written."""
 
 
 def read_terms(request: wire.AssignRequest, limits: NumberLimits = ANY_SIZE, only: str | None = None) -> ItemTerms:
@@ -43,8 +49,13 @@ def read_terms(request: wire.AssignRequest, limits: NumberLimits = ANY_SIZE, onl
     reader = RuleReader(names, entries, limits)
     rules = [reader.read(rule, f"rules[{at}]") for at, rule in enumerate(request.rules)]
     weights = _read_weights(request.agents, limits)
+    money, old, carried = (
+        read_money(request, limits),
+        read_old(request, entries),
+        read_balance(request, entries, weights, limits),
+    )
     return ItemTerms(
-        entries, names, values, weights, request.burden, rules, request.allow_open, read_money(request, limits)
+        entries, names, values, weights, request.burden, rules, request.allow_open, money, old, carried, request.items
     )
 
 

@@ -29,7 +29,7 @@ def conflict_error(conflict: Conflict, terms: ItemTerms) -> ConflictError:
     text = "; ".join(clauses)
     if len(text.encode()) > _MOST_BYTES:
         text = text.encode()[:_MOST_BYTES].decode(errors="ignore") + "…"
-    error = ConflictError(f"These cannot all hold: {text}. {_way_on(conflict, terms)}")
+    error = ConflictError(f"{_opening(terms)}: {text}. {_way_on(conflict, terms)}")
     error.detail = detail = wire.Conflict(smallest=conflict.is_smallest)
     room = _MOST_PLACES
     parts = [(detail.rules, conflict.rules), (detail.items, conflict.items)]
@@ -39,6 +39,16 @@ def conflict_error(conflict: Conflict, terms: ItemTerms) -> ConflictError:
         room -= len(places) + 3
     detail.cut_short = room < -3 or len(detail.absences) < len(away)
     return error
+
+
+def _opening(terms: ItemTerms) -> str:
+    if terms.old:
+        return (
+            "No amendment exists. "
+            + ("After what has happened, these" if terms.old.happened else "These")
+            + " cannot all hold"
+        )
+    return ("After the period before, these" if terms.carried and terms.carried.since else "These") + " cannot all hold"
 
 
 def _needs(conflict: Conflict, terms: ItemTerms) -> list[str]:

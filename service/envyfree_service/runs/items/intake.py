@@ -12,12 +12,19 @@ def read_assign_request(job: Job, settings: Settings) -> wire.AssignRequest:
         request = intake.parse(wire.AssignRequest, job.request)
     else:
         request = intake.parse(wire.WatchAssignRequest, job.request).request
-    people, items = len(request.agents), len(request.items)
-    for part, size, limit in (
-        ("agents", people, "max_agents"),
-        ("items", items, "max_items"),
-        ("rules", len(request.rules), "max_rules"),
-    ):
+    people, items, accounts = len(request.agents), len(request.items), request.balance.accounts
+    sizes = {
+        "agents": (people, "max_agents"),
+        "items": (items, "max_items"),
+        "rules": (len(request.rules), "max_rules"),
+        "amend.old.items": (len(request.amend.old.items), "max_items"),
+        "balance.accounts": (len(accounts), "max_agents"),
+        "balance.last_items": (
+            len({(one.name, one.start) for hers in accounts for one in hers.last_items}),
+            "max_items",
+        ),
+    }
+    for part, (size, limit) in sizes.items():
         if size > getattr(settings, limit):
             raise too_large(part, None, f"has {size} entries", limit, getattr(settings, limit))
     if people * items > settings.max_pairs:

@@ -1,22 +1,73 @@
 """From the terms of a request to the solver's problem."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
+import numpy as np
 from gmpy2 import mpq
 
 from envyfree import ConflictError
 from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.items.amendments import Old
+from envyfree.wire.items.balances import Carried
+from envyfree.wire.items.entries import Entry
 from envyfree.wire.items.money import MoneyTerms
 from envyfree.wire.items.rules import Stated
 from envyfree.wire.items.terms import ItemTerms
-from envyfree_protocol.items.problem import Item, Money, Problem, Rule
+from envyfree_protocol.items.problem import Amending, Item, Money, Problem, Rule
 from envyfree_protocol.items.rules import RULES
 
 
 def problem_of(terms: ItemTerms) -> Problem:
-    items = [Item(one.people, one.tags, one.start, one.end, one.day) for one in terms.entries]
+    items = list(map(_item, terms.entries))
     rules, money = list(map(_rule, terms.rules)), terms.money and _money(terms.money)
-    return Problem(items, terms.values, terms.weights, terms.burden, rules, terms.allow_open, money)
+    problem = Problem(items, terms.values, terms.weights, terms.burden, rules, terms.allow_open, money)
+    problem = _with_old(problem, terms, terms.old) if terms.old else problem
+    return _with_balance(problem, terms.carried) if terms.carried else problem
+
+
+def _with_old(problem: Problem, terms: ItemTerms, old: Old) -> Problem:
+    places, seats = (
+        {name: at for at, name in enumerate(terms.names)},
+        np.zeros((problem.people, len(problem.items)), bool),
+    )
+    holders = [old.holders.get(entry.name, ()) for entry in terms.entries]
+    staying = [[places[name] for name in names if name in places] for names in holders]
+    for at, people in enumerate(staying):
+        seats[people, at] = True
+    happened = {at: staying[at] for at, entry in enumerate(terms.entries) if entry.name in old.happened}
+    return replace(
+        problem, amending=Amending(seats, np.array(list(map(len, holders))), old.extra_changes), happened=happened
+    )
+
+
+def _with_balance(problem: Problem, carried: Carried) -> Problem:
+    """The last items of earlier periods join the problem as items that have happened."""
+    earlier: dict[Entry, list[int]] = {}
+    for person, hers in enumerate(carried.last):
+        for entry, _ in hers:
+            earlier.setdefault(entry, []).append(person)
+    more = len(earlier)
+    if amending := problem.amending:
+        amending = Amending(
+            np.pad(amending.old, ((0, 0), (0, more))),
+            np.pad(amending.old_counts, (0, more), constant_values=problem.people),
+            amending.extra_changes,
+        )
+    return replace(
+        problem,
+        items=[*problem.items, *map(_item, earlier)],
+        values=[[*row, *[mpq(0)] * more] for row in problem.values],
+        amending=amending,
+        happened={**problem.happened, **dict(enumerate(earlier.values(), len(problem.items)))},
+        earlier=more,
+        since=carried.since,
+        surplus=carried.surplus,
+        earlier_envy=None if problem.money else carried.envy,
+    )
+
+
+def _item(entry: Entry) -> Item:
+    return Item(entry.people, entry.tags, entry.start, entry.end, entry.day)
 
 
 def _money(money: MoneyTerms) -> Money:

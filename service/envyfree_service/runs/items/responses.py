@@ -1,8 +1,14 @@
 """An outcome as a message."""
 
 from collections import Counter
+from itertools import zip_longest
+
+from gmpy2 import mpq
 
 from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.items.amendments import Old, holders_of, origin_of, versions_of
+from envyfree.wire.items.balances import Kind
+from envyfree.wire.items.handing_on import next_balance
 from envyfree.wire.items.money import MoneyTerms
 from envyfree.wire.items.terms import ItemTerms
 from envyfree.wire.items.words import rule_in_words
@@ -23,7 +29,13 @@ _CAUSES = {
 def assign_response(request: wire.AssignRequest, terms: ItemTerms, outcome: Outcome) -> wire.AssignResponse:
     response = wire.AssignResponse(items=request.items, version=_VERSION)
     for name, share in zip(terms.names, outcome.seats, strict=True):
-        response.shares.add(agent=name, items=[terms.entries[at].name for at in share.nonzero()[0]])
+        response.shares.add(
+            agent=name, items=[terms.entries[at].name for at in share[: len(terms.entries)].nonzero()[0]]
+        )
+    if terms.old:
+        _add_amendment(response, request, terms, terms.old)
+    response.origin = origin_of(terms.entries, terms.old)
+    response.balance.CopyFrom(_balance(response, terms, outcome))
     had = Counter(item for share in response.shares for item in share.items)
     response.open.update({one.name: one.people - had[one.name] for one in terms.entries if had[one.name] < one.people})
 
@@ -55,10 +67,30 @@ def assign_response(request: wire.AssignRequest, terms: ItemTerms, outcome: Outc
         wire.SearchClaims(proved_best=outcome.is_best, proved=proved, stopped_early=outcome.stopped_early)
     )
     if terms.money and outcome.accounts:
-        for share, payment in zip(response.shares, outcome.accounts.payments, strict=True):
+        for share, payment in zip(response.shares, outcome.accounts.payments, strict=False):
             share.payment = terms.money.text(payment)
         certificate.money.CopyFrom(_money(outcome.accounts, terms, terms.money))
     return response
+
+
+def _add_amendment(response: wire.AssignResponse, request: wire.AssignRequest, terms: ItemTerms, old: Old) -> None:
+    for share in old.message.shares:
+        if share.agent not in terms.names and (past := [item for item in share.items if item in old.happened]):
+            response.shares.add(agent=share.agent, items=past)
+    holders = holders_of(shares := {share.agent: share.items for share in response.shares})
+    for item in dict.fromkeys([*(entry.name for entry in terms.entries), *old.holders]):
+        before, now = old.holders.get(item, ()), holders.get(item, ())
+        pairs = zip_longest((one for one in before if one not in now), (one for one in now if one not in before))
+        response.changes.extend(wire.Change(item=item, old=lost, new=won) for lost, won in pairs)
+    response.keep_until = request.amend.keep_until
+    response.versions.extend(versions_of(old, terms.items, shares))
+
+
+def _balance(response: wire.AssignResponse, terms: ItemTerms, outcome: Outcome) -> wire.Balance:
+    surplus: list[dict[Kind, mpq]] = [{} for _ in terms.names]
+    for one in outcome.counts:
+        surplus[one.person][one.tag, one.by] = one.amount - one.due
+    return next_balance(terms, {share.agent: share.items for share in response.shares}, surplus, outcome.envies)
 
 
 def _money(accounts: Accounts, terms: ItemTerms, money: MoneyTerms) -> wire.MoneyCertificate:

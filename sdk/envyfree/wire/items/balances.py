@@ -1,0 +1,112 @@
+"""A balance: what it means for this period, and what this period hands on."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+from gmpy2 import mpq
+
+from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.items.entries import HOUR, Entry, read_entries, read_moment
+from envyfree.wire.items.rules import Stated
+from envyfree.wire.numbers import NumberLimits, as_fraction, invalid, parse
+from envyfree.wire.text import quote
+
+Kind: TypeAlias = tuple[str | None, str]
+"""A tag, and "count" or "hours"."""
+
+_FINEST = 10**6  # Denominators would otherwise grow with every period.
+_LARGEST = 10**9
+_LEAST_DAYS, _MOST_DAYS = 7, 366
+_STALE_DAYS = 31  # After so long a pause, no rest or run carries on.
+_WINDOWS = {"week": 7, "month": 31, None: 0}
+
+
+class Carried(NamedTuple):
+    """By the places of this period's people. A newcomer has zeros."""
+
+    surplus: Mapping[Kind, Sequence[mpq]]
+    envy: Sequence[Sequence[mpq]]
+    last: Sequence[Sequence[tuple[Entry, wire.Item]]]
+    since: int | None
+
+
+def read_balance(
+    request: wire.AssignRequest, entries: Sequence[Entry], weights: Sequence[mpq], limits: NumberLimits
+) -> Carried | None:
+    if not request.HasField("balance"):
+        return None
+    accounts, names = request.balance.accounts, [person.name for person in request.agents]
+    places = {account.agent: at for at, account in enumerate(accounts)}
+    if places.keys().isdisjoint(names):
+        raise invalid("balance", None, "shares no person with the problem; they are matched by name")
+    if len(places) < len(accounts) or any(len(account.envy) not in (0, len(accounts)) for account in accounts):
+        raise invalid("balance", None, "must have one account for each person, with one envy for each")
+
+    @cache
+    def number(text: str) -> mpq:
+        if abs(value := parse(text, "balance", None, limits)) > _LARGEST or value.denominator > _FINEST:
+            raise invalid("balance", None, f"holds {quote(text)}, which no assignment hands on")
+        return value
+
+    hers = [accounts[places[name]] if name in places else wire.Account() for name in names]
+    surplus: dict[Kind, list[mpq]] = {}
+    for person, account in enumerate(hers):
+        for one in account.counts:
+            surplus.setdefault((one.tag or None, one.by), [mpq(0)] * len(names))[person] = number(one.amount)
+    # What those who left had over or under their parts can no longer be made up for.
+    stayed = [weight * (name in places) for name, weight in zip(names, weights, strict=True)]
+    for kind, row in surplus.items():
+        each = sum(row, mpq(0)) / sum(stayed, mpq(0))
+        surplus[kind] = [own - each * weight for own, weight in zip(row, stayed, strict=True)]
+    envy = [
+        [
+            number(one.envy[places[name]]) if one.envy and name in places and name != one.agent else mpq(0)
+            for name in names
+        ]
+        for one in hers
+    ]
+    last = _last_items(hers, request, entries)
+    days = [entry.day or 0 for items in last for entry, _ in items]
+    since = min(read_moment(request.balance.since, "balance.since").toordinal(), *days) if days else None
+    return Carried(surplus, envy, last, since and max(since, max(days) - 2 * _MOST_DAYS))
+
+
+def _last_items(
+    accounts: Sequence[wire.Account], request: wire.AssignRequest, entries: Sequence[Entry]
+) -> list[list[tuple[Entry, wire.Item]]]:
+    """Those that came before this period. They get names that none of its items has."""
+    dated, taken = [at for at, entry in enumerate(entries) if entry.day], {entry.name for entry in entries}
+    last: list[list[tuple[Entry, wire.Item]]] = [[] for _ in accounts]
+    if not dated:
+        return last
+    first = min(dated, key=lambda at: entries[at].start)
+    for hers, account in zip(last, accounts, strict=True):
+        for item in account.last_items:
+            name = f"{item.name} of the period before"
+            while name in taken:
+                name += "'"
+            earlier = wire.Item(name=name, start=item.start, end=item.end, tags=item.tags)
+            entry = read_entries([earlier, request.items[first]], "balance.last_items")[0]
+            if entry.day and entry.start < entries[first].start and entry.day > (entries[first].day or 0) - _MOST_DAYS:
+                hers.append((entry, item))
+    latest = max((entry.end for hers in last for entry, _ in hers), default=0)
+    return last if latest > entries[first].start - _STALE_DAYS * 24 * HOUR else [[] for _ in accounts]
+
+
+def days_to_keep(rules: Iterable[Stated]) -> int:
+    needs = [_LEAST_DAYS]
+    for rule in rules:
+        longest = max(rule.least or 0, rule.most or 0, rule.hours or 0) if rule.kind in ("rest", "run", "break") else 0
+        needs.append(int(longest // 24 if rule.kind == "rest" or rule.by == "hours" else longest) + 2)
+        needs.append(rule.per if isinstance(rule.per, int) else _WINDOWS[rule.per])
+    return min(max(needs), _MOST_DAYS)
+
+
+def account(name: str, surplus: Mapping[Kind, mpq], envy: Iterable[mpq], last: Iterable[wire.Item]) -> wire.Account:
+    counts = [
+        wire.Surplus(tag=tag or "", by=by, amount=str(as_fraction(amount).limit_denominator(_FINEST)))
+        for (tag, by), amount in sorted(surplus.items(), key=lambda entry: (entry[0][0] or "", entry[0][1]))
+    ]
+    rounded = (str(mpq((one * _FINEST + mpq(1, 2)) // 1, _FINEST)) for one in envy)
+    return wire.Account(agent=name, counts=counts, envy=rounded, last_items=last)

@@ -1,0 +1,34 @@
+"""The balance that an assignment hands on. The server and the verifier each bring figures of their own."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from gmpy2 import mpq
+
+from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.items.amendments import Shares
+from envyfree.wire.items.balances import Kind, account, days_to_keep
+from envyfree.wire.items.terms import ItemTerms
+
+
+def next_balance(
+    terms: ItemTerms, shares: Shares, surplus: Sequence[Mapping[Kind, mpq]], envies: Sequence[Sequence[mpq]]
+) -> wire.Balance:
+    """`surplus` is each count less its due, which allows for earlier periods. `envies` are this period's alone."""
+    carried, balance = terms.carried, wire.Balance()
+    items = {entry.name: (entry, item) for entry, item in zip(terms.entries, terms.items, strict=True)}
+    days = [entry.day for entry in terms.entries if entry.day]
+    since = max((carried and carried.since) or min(days), max(days) + 1 - days_to_keep(terms.rules)) if days else 0
+    balance.since = date.fromordinal(since).isoformat() if since else ""
+    for person, name in enumerate(terms.names):
+        # Envy in money has been settled by the payments.
+        envy = [mpq(0)] * len(terms.names) if terms.money else envies[person]
+        counts, held = dict(surplus[person]), [items[item] for item in shares[name]]
+        if carried:
+            envy = [now + before for now, before in zip(envy, carried.envy[person], strict=True)]
+            counts = {kind: row[person] for kind, row in carried.surplus.items()} | counts
+            held += carried.last[person]
+        recent = [(entry, item) for entry, item in held if entry.day and entry.day + entry.hours // 24 >= since]
+        last = (item for _, item in sorted(recent, key=lambda pair: (pair[0].start, pair[0].name)))
+        balance.accounts.append(account(name, counts, envy, last))
+    return balance
