@@ -39,7 +39,7 @@ class BeyondOne(Aim):
         return bool(found)
 
     def express(self, program: Program, seats: Seats) -> Linear:
-        values, involved = self._values, np.asarray(program.free.any(axis=1))
+        values, involved = self._values, np.asarray(program.free.any(axis=1)) | program.is_whole
         for person, other in sorted(pair for pair in self.pairs if involved[list(pair)].any()):
             row, ratio = values.floats[person], values.ratios[person, other]
             holder, gains = (person, -row) if values.sign < 0 else (other, ratio * row)
@@ -72,7 +72,7 @@ class Envy(Aim):
 
     def express(self, program: Program, seats: Seats) -> Linear:
         """A large program says only the envies that are near the greatest. Any answer is judged on all."""
-        now, involved = self._values.envies(seats), np.asarray(program.free.any(axis=1))
+        now, involved = self._values.envies(seats), np.asarray(program.free.any(axis=1)) | program.is_whole
         pairs = (involved[:, None] | involved) & ~np.eye(len(seats), dtype=bool)
         if len(program.columns) * len(seats) > _FEW_TERMS:
             pairs &= now > now.max() - _MARGIN

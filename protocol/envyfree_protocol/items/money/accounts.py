@@ -64,9 +64,8 @@ def accounts_of(rules: Rules, values: Values, seats: Seats) -> Accounts:
             if causes.other and (
                 limited := [one for one, most in enumerate(problem.money.budgets) if most is not None]
             ):
-                (
-                    other := Ledger(problem, values, passed, _never)
-                ).least_envy()  # These seats were chosen for the budgets.
+                # These seats were chosen for the budgets' sake.
+                (better := Ledger(problem, values, passed, _never)).least_envy()
                 causes = Causes(budgets=better.binding or limited)
     return Accounts(payments, envy, bool(up_to_one), settlement, cycle, causes)
 

@@ -190,9 +190,11 @@ class Market:
                 self._measure((person, partner))
                 return self._settle(person, partner, [cost[at] for cost in spent])
 
-    def steps_off(self) -> Ints:
+    def unlevel(self) -> Ints:
+        """Each person's part of that aim."""
         off = zip(self._level.tallies, self._counts, self._ranges, strict=True)
-        return sum((tally.steps_off(counts, *ends) for tally, counts, ends in off), np.zeros(len(self.seats), np.int64))
+        squares = (tally.steps_off(counts, *ends) ** 2 for tally, counts, ends in off)
+        return sum(squares, np.zeros(len(self.seats), np.int64))
 
     def _swap(self, person: int, partner: int, given: int, taken: int) -> None:
         self._held[person, given] = self._held[partner, taken] = False

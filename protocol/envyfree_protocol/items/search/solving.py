@@ -30,8 +30,8 @@ class Solving:
         answer = self._solve(standing.scope, checks, -aim.grain / 2)
         self._raise_floor(answer.bound)
         if answer.is_final and answer.seats is not None:  # Floats or missing rows may have flattered it.
-            return (
-                standing.keeps_earlier(answer.seats) and aim.rough(standing.value(aim)) < answer.value + aim.grain / 2
+            return standing.keeps_earlier(answer.seats) and aim.rough(standing.value(aim)) < answer.value + min(
+                0.5, 2 * aim.grain
             )
         return answer.is_final or self.is_at_floor
 

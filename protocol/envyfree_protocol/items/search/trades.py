@@ -13,14 +13,14 @@ _TOTAL_AGAINST_ENVY = 0.05
 def level_counts(market: Market, patience: int, by_stretches: bool) -> None:
     """A trade that leaves the counts as level as they were passes a surplus on, until it reaches someone who lacks."""
     idle = 0
-    while idle < patience and len(off := np.flatnonzero(market.steps_off())):
-        person, before = market.random.choice(off), (market.steps_off() ** 2).sum()
+    while idle < patience and len(off := np.flatnonzero(market.unlevel())):
+        person, before = market.random.choice(off), market.unlevel().sum()
         if not (offers := market.offers(person)).level.any():
             offers = offers.only(market.random.rand(len(offers.level)) < 0.2)
         market.make_first(offers, np.lexsort((-offers.gain(market.floats), offers.level)))
         if by_stretches:
             market.swap_stretch(person)
-        idle = 0 if (market.steps_off() ** 2).sum() < before else idle + 1
+        idle = 0 if market.unlevel().sum() < before else idle + 1
 
 
 def lower_envy(market: Market, patience: int, only_beyond_one: bool = False) -> Seats:
