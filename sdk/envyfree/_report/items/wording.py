@@ -16,7 +16,8 @@ def figure(number: Fraction) -> str:
 
 
 def counted(one: Count) -> str:
-    return " ".join(filter(None, [one.tag, "hours" if one.by == "hours" else "items"]))
+    noun = ("hour" if one.by == "hours" else "item") + "s" * (one.count != 1)
+    return " ".join(filter(None, [one.tag, noun]))
 
 
 def caveats(record: AssignmentRecord) -> Iterator[str]:

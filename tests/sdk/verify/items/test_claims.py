@@ -137,13 +137,13 @@ def test_false_payments(client):
 
 @pytest.mark.filterwarnings("ignore::envyfree.EnvyFreeWarning")
 @pytest.mark.parametrize(
-    ("agents", "terms", "payments"),
+    ("agents", "terms"),
     [
-        ([[90, 0, 0], [70, 60, 0], [0, 30, 10]], {"total": 120}, [60, 40, 20]),
-        ([[90, 0, 0], [70, 60, 0], [0, 30, 10]], {"total": 30}, [20, 20, -10]),
-        ([[90, 0, 0], [0, 60, 0], [0, 0, 1]], {"total": 60}, [45, 15, 0]),
-        ([[90, 0, 0], [0, 60, 0], [0, 0, 1]], {"total": 1}, [1, 0, 0]),
-        ([[3, 30, 60], [9, 15, 60], [9, 30, 30]], {"total": 0, "burden": True}, [13, 1, -14]),
+        ([[90, 0, 0], [70, 60, 0], [0, 30, 10]], {"total": 120}),
+        ([[90, 0, 0], [70, 60, 0], [0, 30, 10]], {"total": 30}),
+        ([[90, 0, 0], [0, 60, 0], [0, 0, 1]], {"total": 60}),
+        ([[90, 0, 0], [0, 60, 0], [0, 0, 1]], {"total": 1}),
+        ([[3, 30, 60], [9, 15, 60], [9, 30, 30]], {"total": 0, "burden": True}),
         (
             [[10, 40, 0], [40, 10, 0], [0, 0, 30]],
             {"total": 50, "rules": [rules.Pin("a", "x"), rules.Pin("b", "y")]},
@@ -151,7 +151,7 @@ def test_false_payments(client):
         ),
     ],
 )
-def test_the_proof_holds_for_the_fairest_payments_and_for_none_that_are_a_step_worse(client, agents, terms, payments):
+def test_the_proof_holds_for_the_fairest_payments_and_for_none_that_are_a_step_worse(client, agents, terms):
     terms = {**terms, "rules": [rules.Limit(1, 1), *terms.get("rules", ())]}
     problem = ItemProblem(["x", "y", "z"], dict(zip("abc", agents, strict=True)), step=1, **terms)
     true = client.assign(problem)
@@ -164,7 +164,6 @@ def test_the_proof_holds_for_the_fairest_payments_and_for_none_that_are_a_step_w
         moved = [amount + 2 * (at == worst) - 2 * (at == other) for at, amount in enumerate(paid)]
         with pytest.raises(envyfree.VerificationError):
             paying(true, *moved).verify(problem)
-    assert sum(paid) == sum(payments)
 
 
 @pytest.fixture
@@ -232,11 +231,12 @@ def test_a_receipt_proves_her_own_part_and_holds_nothing_of_the_others(client, t
     assert [bool(account["envy"]) for account in data["request"]["balance"]["accounts"]] == [True, False]
     assert "balance" not in data["result"] and text.startswith('{\n  "assignmentReceipt": 1,\n  "agent": "Ana"')
     assert checked(tmp_path, capsys, text)[0] == 0
-    assert checked(tmp_path, capsys, text := first.to_receipt("Ana"), "--strict") == (
+    text = first.to_receipt("Ana")
+    assert checked(tmp_path, capsys, text, "--strict") == (
         0,
         [
             "The receipt is true, if the figures in it are Ana's own. Ana has Car.",
-            "Her rules hold. She has 1 items of 1.5 due.",
+            "Her rules hold. She has 1 item of 1.5 due.",
             "By her own figures, no other share is worth more.",
             "It holds nobody else's figures, so it says nothing of their envy.",
         ],

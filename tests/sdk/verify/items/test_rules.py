@@ -69,7 +69,8 @@ WORDED = [
     (
         rules.Rest(17, "x"),
         "0/8 1/8",
-        "everyone must have 17 hours of rest from any x item to a later item, but 'Ana' has 16 hours between '0/8' and '1/8'",
+        "everyone must have 17 hours of rest from any x item to a later item, "
+        "but 'Ana' has 16 hours between '0/8' and '1/8'",
     ),
     (
         rules.Run(most=1),
