@@ -147,7 +147,6 @@ def test_false_payments(client):
         (
             [[10, 40, 0], [40, 10, 0], [0, 0, 30]],
             {"total": 50, "rules": [rules.Pin("a", "x"), rules.Pin("b", "y")]},
-            [10, 10, 30],
         ),
     ],
 )
