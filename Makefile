@@ -10,7 +10,8 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/.runtime
 	$(BIN)/envyfree divide examples/five_agents.json
 	mkdir -p build
-	$(BIN)/envyfree divide examples/telescope.csv --snap 15min --report build/telescope.html
+	$(BIN)/envyfree divide examples/telescope.csv --method nash --snap shift --report build/telescope.html
+	$(BIN)/envyfree assign examples/nights.csv --burden --rest 24h --away examples/leave.csv --report build/rota.html
 
 # More workers than cores, as many tests wait on other processes.
 test: lint .venv/oldest/.ready .venv/compiled

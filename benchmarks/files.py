@@ -2,6 +2,7 @@
 
 import csv
 import tempfile
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from pathlib import Path
 from statistics import median
@@ -34,17 +35,26 @@ def write(path: Path, count: int, layout: str) -> None:
     workbook.save(path)
 
 
-def measure(suffix: str, layout: str) -> tuple[object, ...]:
+def as_items(path: Path) -> object:
+    return envyfree.load_items(path, burden=True)
+
+
+def as_absences(path: Path) -> object:
+    return envyfree.load_items(days="2027-01-01..2027-12-31", names=list("ABCDEFGH"), burden=True, away=path)
+
+
+def measure(suffix: str, layout: str, read: Callable[[Path], object]) -> tuple[object, ...]:
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{count}{suffix}") for count in (3000, 30_000)]
         for path in paths:
             write(path, int(path.stem), layout)
         # In turns, so that a slow spell of the machine falls on both.
-        rounds = [[timed(envyfree.load, path)[0] for path in paths] for _ in range(5)]
+        rounds = [[timed(read, path)[0] for path in paths] for _ in range(5)]
     small, large = map(median, zip(*rounds, strict=True))
-    return f"{suffix}, {layout}", small, large, large / small
+    return f"{suffix}, {layout}, {read.__name__}", small, large, large / small
 
 
 def main() -> None:
-    rows = [measure(suffix, layout) for suffix in (".csv", ".xlsx") for layout in ("wide", "long")]
+    rows = [measure(suffix, layout, envyfree.load) for suffix in (".csv", ".xlsx") for layout in ("wide", "long")]
+    rows += [measure(".csv", "wide", as_items), measure(".csv", "long", as_items), measure(".csv", "long", as_absences)]
     print_table("Reading files", ("form", "seconds for 3,000 rows", "for 30,000", "ratio"), rows)

@@ -1,6 +1,8 @@
 """Share things out so that nobody prefers another's share, with a certificate that anyone can check."""
 
 from envyfree import aio, events, rules
+from envyfree._files.items.loading import load_items
+from envyfree._files.items.options import LoadOptions
 from envyfree._files.loading import load
 from envyfree.agents import Agent, Oracle, Remote, Slopes, Steps
 from envyfree.assignment import Assignment, AssignOptions, judge
@@ -61,6 +63,7 @@ __all__ = [
     "ItemProblem",
     "Judgement",
     "LimitExceededError",
+    "LoadOptions",
     "MissingExtraError",
     "Number",
     "Oracle",
@@ -89,6 +92,7 @@ __all__ = [
     "from_density",
     "judge",
     "load",
+    "load_items",
     "local",
     "rules",
     "serve_oracle",

@@ -8,7 +8,7 @@ from typing import Any, Self, TypedDict
 from envyfree._messages.items.record import AssignmentRecord, record_fields, record_to_wire, with_amendment
 from envyfree._messages.items.requests import assign_request, moment_text
 from envyfree._report.files.endings import check_ending
-from envyfree._report.items import calendar, tables
+from envyfree._report.items import calendar, tables, workbook
 from envyfree._storage import proto_json
 from envyfree._storage.decoding import warn
 from envyfree._storage.writing import write_whole
@@ -88,12 +88,23 @@ class Assignment(AssignmentRecord):
         """A calendar, for everyone or for one person. Give different rotas different titles, or else a `key`."""
         return calendar.seats_ics(self, self._known(agent), title, key)
 
+    def to_html(self, *, title: str | None = None) -> str:
+        """One page that needs nothing else: a calendar for dated items, and lists for the rest."""
+        from envyfree._report.items import page
+
+        return page.render_page(self, title)
+
+    def to_xlsx(self, agent: str | None = None) -> bytes:
+        return workbook.seats_xlsx(self, self._known(agent))
+
     def save(self, path: FilePath, *, agent: str | None = None, title: str | None = None) -> None:
-        """Write .json, .csv or .ics, by the ending. The last two can be for one `agent`."""
+        """Write .json, .html, .xlsx, .csv or .ics, by the ending. The last three can be for one `agent`."""
         writers: dict[str, Callable[[], bytes]] = {
             ".csv": lambda: self.to_csv(agent).encode("utf-8-sig"),
+            ".html": lambda: self.to_html(title=title).encode(),
             ".ics": lambda: self.to_ics(agent, title=title),
             ".json": lambda: self.to_json().encode(),
+            ".xlsx": lambda: self.to_xlsx(agent),
         }
         if (ending := check_ending(path, agent is not None)) not in writers:
             raise InvalidInputError(f"an assignment cannot be saved as {ending}; choose from {', '.join(writers)}")

@@ -62,3 +62,5 @@ class ItemProblem:
     balance: Balance | None = None
     step: Number | None = field(default=None, kw_only=True)
     """Every payment is a multiple of it. The default is a cent."""
+    reading: str = field(default="", kw_only=True, compare=False)
+    """From `load_items`: one line on who the people are, what the items are, and what was left out."""

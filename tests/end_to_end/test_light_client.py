@@ -16,6 +16,8 @@ import sys, envyfree, envyfree.testing
 agents = {"a": [3, 6, 3], "b": envyfree.Slopes([0, 2]), "c": envyfree.testing.oracle_for([1, 5])}
 with envyfree.connect(sys.argv[1]) as client:
     division = client.divide(agents, tolerance=1e-9)
+    flat = envyfree.ItemProblem(["x", "y"], {"a": [7, 5], "b": [6, 6]}, total=12, rules=[envyfree.rules.Limit(1, 1)])
+    envyfree.Assignment.from_json(client.assign(flat).to_json()).verify(flat)
 envyfree.Division.from_json(division.to_json()).verify(agents)
 for lacking in (division.to_html, envyfree.local, lambda: envyfree.from_density(abs)):
     try:

@@ -7,7 +7,7 @@ import pytest
 import envyfree
 from benchmarks.families import named, table
 from benchmarks.reference import TableOracle
-from tests.support.servers import ROOT, SMALL
+from tests.support.servers import ROOT, SMALL, run_command
 
 STORED = ROOT / "tests" / "stored" / "641369b"
 RESULTS = sorted(STORED.glob("*.result.json"))
@@ -64,3 +64,13 @@ def test_a_request_still_runs(client, path):
 def test_a_transcript_resumes_with_every_answer_used(client, name, agents):
     transcript = envyfree.Transcript.load(STORED / f"{name}.transcript.json")
     assert client.divide(agents, transcript=transcript).stats.replayed_queries == len(transcript) > 0
+
+
+def test_assignments_and_balances_of_version_1(client):
+    folder = ROOT / "tests/stored/assignments-1"
+    may, amended = (envyfree.Assignment.from_json((folder / f"{name}.json").read_text()) for name in ("may", "amended"))
+    may.verify(envyfree.load_items(folder / "request.json"))
+    assert json.loads(amended.to_json()) == json.loads((folder / "amended.json").read_text())
+    june = envyfree.load_items(days="2027-06-01..2027-06-05", names="Ana,Bo,Cy", burden=True, after=amended)
+    assert {len(amended.shares[name] + share) for name, share in client.assign(june).shares.items()} == {4}
+    assert run_command("verify", folder / "receipt.json").returncode == 0

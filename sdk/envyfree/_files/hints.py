@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from envyfree.wire.numbers import Number
+from envyfree.wire.numbers import Number, invalid
 from envyfree.wire.text import shorten
 
 CHOICES = {
@@ -31,6 +31,16 @@ class Hints(NamedTuple):
 
     def keeps(self, title: str) -> bool:
         return any(names(name, title) for name in self.keep)
+
+
+def checked(hints: Hints, empty: object) -> Hints:
+    """From keywords as a caller may write them."""
+    ignore, keep = ([given] if isinstance(given, str) else given or () for given in (hints.ignore, hints.keep))
+    hints = hints._replace(ignore=ignore, keep=keep, empty=None if empty is None else str(empty))
+    for name, choices in CHOICES.items():
+        if getattr(hints, name) not in (None, *choices):
+            raise invalid(name, None, f"must be one of {', '.join(choices)}")
+    return hints
 
 
 def names(name: str, title: str) -> bool:

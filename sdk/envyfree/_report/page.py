@@ -1,22 +1,18 @@
-"""Fill the templates. Autoescaping keeps users' text as text."""
+"""A division as a page, or as a picture."""
 
-import functools
 import zlib
 from fractions import Fraction
 from operator import itemgetter
 from typing import Any
 
-from envyfree._extras import extra
 from envyfree._messages.record import Record
 from envyfree._report import geometry
+from envyfree._report.templating import templates
 from envyfree._report.words import explain, wording
 from envyfree._report.words.amounts import Amounts, length, percent
 from envyfree._report.words.positions import Positions
 from envyfree._verify.curves import Curve, exact_spans
 from envyfree.wire.text import printable, shorten
-
-with extra("reports", "a report"):
-    import jinja2
 
 # Okabe and Ito's colours for colour-blind readers, each with the ink that shows on it. Past seven agents, hatching
 # tells them apart, and every agent has her own row and number in any case.
@@ -34,20 +30,8 @@ _PLOT_WIDTH = 760
 _LONGEST_LIST = 2000
 
 
-@functools.cache
-def _templates() -> jinja2.Environment:
-    return jinja2.Environment(
-        loader=jinja2.PackageLoader("envyfree._report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
-    )
-
-
 def render_picture(division: Record) -> str:
-    return _templates().get_template("picture.svg").render(_picture(division, Amounts(division)))
+    return templates().get_template("picture.svg").render(_picture(division, Amounts(division)))
 
 
 def render_page(division: Record) -> str:
@@ -75,7 +59,7 @@ def render_page(division: Record) -> str:
     )
     run, scale = explain.outline(division.events), geometry.Scale(exact_spans(division.cake), _PLOT_WIDTH)
     return (
-        _templates()
+        templates()
         .get_template("page.html")
         .render(
             picture,

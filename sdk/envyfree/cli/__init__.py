@@ -20,6 +20,7 @@ from envyfree.wire.text import printable
 
 # Each module has `add_arguments` and `run`. Only the chosen one is imported, and the last two may not be installed.
 _COMMANDS = {
+    "assign": ("envyfree.cli.assign", "Share out whole items under rules: a rota, rooms, an estate"),
     "divide": ("envyfree.cli.divide", "Divide the cake that a file describes"),
     "compare": ("envyfree.cli.compare", "Show every method's division of a file, side by side"),
     "verify": ("envyfree.cli.verify", "Check a saved result against its file, offline"),

@@ -14,7 +14,6 @@ from envyfree._report.files.calendar import require_dates
 from envyfree._report.files.endings import check_ending
 from envyfree._report.words.wording import METHODS
 from envyfree._storage.decoding import warn
-from envyfree._storage.writing import same_file
 from envyfree.cli import flags as shared
 from envyfree.wire.text import quote, some_of
 
@@ -123,14 +122,8 @@ def _check_destinations(flags: argparse.Namespace) -> None:
     """Before the run, which may be long, and so that no file is written over another that matters."""
     if flags.report and not flags.report.lower().endswith((".html", ".htm", ".svg")):
         raise envyfree.InvalidInputError("--report must name a .html or .htm or .svg file")
-    taken = [("the input file", flags.file)]
     named = [(f"--{flag}", getattr(flags, flag)) for flag in ("report", "trace", "transcript") if getattr(flags, flag)]
-    for flag, name in [*named, *(("--output", name) for name in flags.output)]:
-        for other in (other for other, earlier in taken if same_file(name, earlier)):
-            raise envyfree.InvalidInputError(f"{flag} would overwrite {other}")
-        if (path := Path(name).resolve()).is_dir() or not (path.exists() or path.parent.is_dir()):
-            raise envyfree.InvalidInputError(f"{flag}: {name} is a folder, or in none that exists")
-        taken.append((flag, name))
+    shared.check_destinations([("the input file", flags.file)], [*named, *(("--output", one) for one in flags.output)])
 
 
 def _check_outputs(flags: argparse.Namespace, problem: envyfree.Problem) -> None:

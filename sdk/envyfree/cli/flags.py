@@ -2,15 +2,18 @@
 
 import argparse
 import os
+from collections.abc import Iterable
 from dataclasses import replace
+from pathlib import Path
 
 import envyfree
 from envyfree._client.channel import DEFAULT_TIMEOUT
 from envyfree._extras import require_server
 from envyfree._files.hints import CHOICES
+from envyfree._storage.writing import same_file
 from envyfree.security import read_token_file
 
-_FILE_HELP = {
+_HINT_HELP = {
     "rows": "what each row of a table is; an entry is one agent's figure for one segment",
     "decimal": "the decimal mark",
     "date_order": "the order of day, month and year",
@@ -27,11 +30,18 @@ class _Joined(argparse.Action):
         setattr(flags, self.dest, ",".join(filter(None, [getattr(flags, self.dest), str(value)])))
 
 
+FILE_HELP = "a JSON request, or a table in CSV, TSV, xlsx, xls or ods"
+
+
 def add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a JSON request, or a table in CSV, TSV, xlsx, xls or ods")
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
+    add_hints(parser)
+
+
+def add_hints(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("settling what a table leaves open")
     for name, choices in CHOICES.items():
-        group.add_argument("--" + name.replace("_", "-"), choices=choices, help=_FILE_HELP[name])
+        group.add_argument("--" + name.replace("_", "-"), choices=choices, help=_HINT_HELP[name])
     group.add_argument("--encoding", help="such as cp1250")
     group.add_argument("--sheet", help="the sheet of a workbook")
     group.add_argument("--timezone", metavar="ZONE", help="of the table's dates and times, such as Europe/Berlin")
@@ -54,11 +64,7 @@ def read_problem(flags: argparse.Namespace) -> envyfree.Problem:
     problem = envyfree.load(flags.file, **{name: getattr(flags, name) for name in hints if hasattr(flags, name)})
     stated = envyfree.DivideOptions()
     if getattr(flags, "weights", None):
-        entries = [entry.rpartition("=") for entry in flags.weights.split(",")]
-        named = {name.strip(): weight for name, _, weight in entries}
-        if "=" in flags.weights and len(named) < len(entries):
-            raise envyfree.InvalidInputError("--weights names an agent twice")
-        stated["weights"] = named if "=" in flags.weights else [weight for *_, weight in entries]
+        stated["weights"] = by_name(flags.weights, "--weights")
     as_cells = problem.as_cells and replace(problem.as_cells, options=problem.as_cells.options | stated)
     return replace(problem, options=problem.options | stated, as_cells=as_cells)
 
@@ -105,3 +111,23 @@ def open_client(flags: argparse.Namespace, workers: int = 1) -> envyfree.Client:
     require_server("dividing without --server", "give --server ADDRESS")
     longer = {"max_run_seconds": min(flags.timeout + 1, 10**7)} if (flags.timeout or 0) > DEFAULT_TIMEOUT else {}
     return envyfree.local(workers=workers, **longer)
+
+
+def check_destinations(inputs: Iterable[tuple[str, str]], outputs: Iterable[tuple[str, str]]) -> None:
+    """Each is what to call it, and a path. No file is written over another that matters."""
+    taken = list(inputs)
+    for flag, name in outputs:
+        for other in (other for other, earlier in taken if same_file(name, earlier)):
+            raise envyfree.InvalidInputError(f"{flag} would overwrite {other}")
+        if (path := Path(name).resolve()).is_dir() or not (path.exists() or path.parent.is_dir()):
+            raise envyfree.InvalidInputError(f"{flag}: {name} is a folder, or in none that exists")
+        taken.append((flag, name))
+
+
+def by_name(text: str, flag: str) -> dict[str, str] | list[str]:
+    """Ana=2,Bo=1, or 2,1 in the file's order."""
+    entries = [entry.rpartition("=") for entry in text.split(",")]
+    named = {name.strip(): figure for name, _, figure in entries}
+    if "=" in text and len(named) < len(entries):
+        raise envyfree.InvalidInputError(f"{flag} names an agent twice")
+    return named if "=" in text else [figure for *_, figure in entries]

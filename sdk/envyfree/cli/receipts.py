@@ -18,9 +18,8 @@ from envyfree.wire.numbers import rounded_text, to_fraction, to_text
 from envyfree.wire.text import printable
 
 
-def verify_receipt(path: str) -> bool:
+def verify_receipt(path: str, text: str) -> bool:
     """Whether it is true only with a caveat: envy, a residue or unequal weights."""
-    text = proto_json.read_text(path)
     data = proto_json.loads(text) if text.lstrip().startswith("{") else {}
     if assignment_receipt.KEY in data:
         return _verify_for_items(data)

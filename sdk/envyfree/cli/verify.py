@@ -1,4 +1,4 @@
-"""Check a result saved by `divide --json` against its file, or one agent's receipt, offline."""
+"""Check a saved division or assignment against its file, or one agent's receipt, offline."""
 
 import argparse
 from collections.abc import Iterator
@@ -12,7 +12,9 @@ from envyfree._storage.proto_json import read_text
 from envyfree._verify import verifier
 from envyfree._verify.terms import Given
 from envyfree.cli import flags as shared
+from envyfree.cli import item_flags
 from envyfree.cli.receipts import verify_receipt
+from envyfree.cli.verify_items import is_assignment, verify_assignment
 from envyfree.wire.numbers import as_fraction, rounded_text
 from envyfree.wire.text import printable, some_of
 
@@ -20,7 +22,10 @@ from envyfree.wire.text import printable, some_of
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
     parser.add_argument(
-        "result", metavar="RESULT", nargs="?", help="the output of `divide --json`; none if FILE is a receipt"
+        "result",
+        metavar="RESULT",
+        nargs="?",
+        help="the saved JSON; none if FILE is a receipt, or the result for --days",
     )
     shared.add_weights(parser)
     parser.add_argument("--snap", metavar="STEP", help="the grid that was agreed on")
@@ -28,16 +33,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--strict", action="store_true", help="also fail on envy, a residue or weights that only the result states"
     )
+    item_flags.add_terms(parser)
 
 
 def run(flags: argparse.Namespace) -> int:
+    text = read_text(flags.result or flags.file)
+    if (flags.result or flags.days) and is_assignment(text):
+        return verify_assignment(flags, flags.result and flags.file, text)
+    for flag in item_flags.given(flags):
+        raise InvalidInputError(f"{flag} is for checking an assignment against its FILE or --days")
     if flags.result is None:
         if given := [term for term in ("weights", "burden", "snap", "tolerance") if getattr(flags, term) is not None]:
             raise InvalidInputError(f"--{given[0]} needs a RESULT; a receipt is checked on the terms that it shows")
-        has_caveats = verify_receipt(flags.file)
+        has_caveats = verify_receipt(flags.file, text)
         return int(flags.strict and has_caveats)
     problem = shared.read_problem(flags)
-    division = Division.from_json(read_text(flags.result))
+    division = Division.from_json(text)
     agents, snap = for_snap(for_result(problem, division.axis.kind), flags.snap)
     agents = for_burden(agents, division.certificate.burden)
     findings = verifier.verify(division, agents, Given(tolerance=flags.tolerance, snap=snap), flags.strict)

@@ -36,7 +36,7 @@ def timed_labels(labels: Sequence[Cell], hints: Hints) -> tuple[list[Segment], A
         starts = [read_clock(cell) for cell in labels]
         if sum(after < before for before, after in pairwise(starts)) == 1 and starts[-1] < starts[0]:
             starts = [start + DAY * (start < starts[0]) for start in starts]  # Through midnight.
-        return _until_the_next(starts, labels), Axis("clock")
+        return until_the_next(starts, labels), Axis("clock")
     return _dated_index(labels, hints) if kinds <= {Kind.DATE, Kind.MOMENT} else None
 
 
@@ -58,14 +58,14 @@ def _dated_index(labels: Sequence[Cell], hints: Hints) -> tuple[list[Segment], A
         return on_axis(list(zip(moments, ends, strict=True)), hints, [None] * len(labels))
     # Twice: the first pass finds how long the rows last, and the second any change of the clock within the last.
     points, axis = on_axis([(moment, moment) for moment in moments], hints, [None] * len(labels))
-    segments = _until_the_next([start for start, _ in points], labels, axis)
+    segments = until_the_next([start for start, _ in points], labels, axis)
     if hints.timezone:
         ends_of_cake = [axis.value(min(segments)[0]), axis.value(max(segments)[1])]
         axis = on_axis([(one, one) for one in ends_of_cake if isinstance(one, datetime)], hints, [0, 1])[1]
     return segments, axis
 
 
-def _until_the_next(starts: Sequence[Fraction], labels: Sequence[Cell], axis: Axis | None = None) -> list[Segment]:
+def until_the_next(starts: Sequence[Fraction], labels: Sequence[Cell], axis: Axis | None = None) -> list[Segment]:
     """If every distance is a multiple of the usual one, the longer ones have gaps in them."""
     order = sorted(range(len(starts)), key=starts.__getitem__)
     for before, after in pairwise(order):

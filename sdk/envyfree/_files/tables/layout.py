@@ -44,7 +44,7 @@ def find_table(grid: Rows, answers: Answers) -> Rows:
         if sum(map(is_number, row)) > 1:
             raise next(filter(is_number, row)).error("there are numbers above the header")
         if any(map(is_number, row)) and any(rule.fullmatch(_first(row)) for rule in _RULES):
-            cause = "looks like a rule, and `divide` keeps none, as `assign` does; delete the row to go on without it"
+            cause = "looks like a rule, which `assign` reads under the header; move it there, or delete the row"
             raise next(cell for cell in row if cell.text).bad(cause)
     repeated = [_words(row) for row in grid[top : bottom + 1]]
     table = [

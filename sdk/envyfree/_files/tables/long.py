@@ -46,6 +46,16 @@ class _Entry(NamedTuple):
 
 
 def read_long(table: Table, long: Long) -> Problem:
+    owners, figures = read_entries(table, long)
+    if long.spans:
+        problem = _from_spans(table, long.spans, owners, figures)
+    else:
+        problem = _from_labels(table, joined(table, long.labels), owners, figures)
+    return with_weights(problem, _weight_cells(table, long, owners), table.answers.mark)
+
+
+def read_entries(table: Table, long: Long) -> tuple[list[str], Figures]:
+    """For each row: whose it is, and its figures."""
     keys = long.spans.columns if long.spans else long.labels
     table.refuse_uncomputed([long.agent, *keys, *long.values])
     owners = _owners(table.column(long.agent))
@@ -58,15 +68,15 @@ def read_long(table: Table, long: Long) -> Problem:
         raise flat[0].bad(f"and all the other entries are absences, which do not say what is to be divided; {GRID}")
     answered = {owner for owner, row in zip(owners, cells, strict=True) if any(c.text not in NOTHING for c in row)}
     table.silent = [cell for cell in table.column(long.agent) if cell.text and cell.text not in answered]
-    if long.spans:
-        problem = _from_spans(table, long.spans, owners, figures)
-    else:
-        problem = _from_labels(table, joined(table, keys), owners, figures)
+    return owners, figures
+
+
+def _weight_cells(table: Table, long: Long, owners: Sequence[str]) -> dict[str, Cell]:
     weights: dict[str, Cell] = {}
     for owner, cell in zip(owners, [] if long.weight is None else table.column(long.weight), strict=False):
         if cell.text and weights.setdefault(owner, cell).text != cell.text:
             raise cell.bad(f"is another weight for {quote(owner)} than the one in {weights[owner].place}")
-    return with_weights(problem, weights, mark)
+    return weights
 
 
 def _owners(cells: Sequence[Cell]) -> list[str]:

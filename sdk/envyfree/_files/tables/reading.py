@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
+from typing import Literal
 
 from envyfree._files.cells.figures import is_number
 from envyfree._files.cells.kinds import TIMES, Kind, look_like_cake
@@ -21,7 +22,7 @@ from envyfree._files.tables.blanks import with_both_readings
 from envyfree._files.tables.entries import find_long
 from envyfree._files.tables.keys import Spans, find_spans, number_of
 from envyfree._files.tables.layout import position_columns
-from envyfree._files.tables.long import read_long
+from envyfree._files.tables.long import Long, read_long
 from envyfree._files.tables.responses import names_first
 from envyfree._files.tables.strays import rule_in
 from envyfree._files.tables.table import Table
@@ -38,41 +39,53 @@ _CONTENT, _TITLE, _HINT = 4, 2, 1
 
 
 def read_table(table: Table, burden: bool) -> Problem:
-    problem, where = _laid_out(table)
+    prepare(table)
+    if isinstance(layout := lay_out(table), Long):
+        problem, where = read_long(table, layout), f"in {quote(table.header[layout.agent].text)}"
+    else:
+        problem, where = read_wide(table, turned=layout == "down the side"), layout
+    return settled(_described(problem, table, where), table, burden)
+
+
+def prepare(table: Table) -> None:
+    _take_question(table)
+    _ignore(table)
+
+
+def lay_out(table: Table, lean: int = 0) -> Long | Literal["across", "down the side"]:
+    """Where the agents are. Agents down the side are turned to run across. A positive `lean` speaks for those."""
+    rows, kinds = table.hints.rows, table.kinds()
+    require_answers(table, kinds)
+    spans = find_spans(table, kinds)
+    if rows in (None, "entries") and (long := find_long(table, kinds, spans)):
+        return long
+    if rows == "entries":
+        raise InvalidInputError("--rows entries needs a column of agents, their segments or labels, and one of values")
+    # A form's start and completion times are no segments.
+    if spans and not (rows == "agents" or (rows is None and _has_people_down(table, kinds, spans))):
+        return "across"
+    _labels_first(table, kinds)
+    if (rows or _weigh(table, lean)) == "segments":
+        return "across"
+    names_first(table)
+    table.turn()
+    return "down the side"
+
+
+def settled(problem: Problem, table: Table, burden: bool) -> Problem:
+    """Once all answers are read, they tell what the empty cells mean."""
     if not table.answers.senses():
         raise table.body[0][-1].error(f"nobody has given a figure, or an answer such as yes or no; {GRID}")
     _check_the_question(table)
     if unmatched := table.answers.unmatched():
         warn(f"--words gives a meaning to {some_of(list(map(quote, unmatched)))}, but no answer in the table says that")
-    problem, warnings = with_both_readings(_described(problem, table, where), table)
+    problem, warnings = with_both_readings(problem, table)
     if burden:
         warn_of_costs(problem)
         return as_costs(problem)
     for line in warnings:
         warn(line)
     return problem
-
-
-def _laid_out(table: Table) -> tuple[Problem, str]:
-    """The problem, and where its agents were found."""
-    _take_question(table)
-    _ignore(table)
-    rows, kinds = table.hints.rows, table.kinds()
-    require_answers(table, kinds)
-    spans = find_spans(table, kinds)
-    if rows in (None, "entries") and (long := find_long(table, kinds, spans)):
-        return read_long(table, long), f"in {quote(table.header[long.agent].text)}"
-    if rows == "entries":
-        raise InvalidInputError("--rows entries needs a column of agents, their segments or labels, and one of values")
-    # A form's start and completion times are no segments.
-    if spans and not (rows == "agents" or (rows is None and _has_people_down(table, kinds, spans))):
-        return read_wide(table, turned=False), "across"
-    _labels_first(table, kinds)
-    if (rows or _weigh(table)) == "segments":
-        return read_wide(table, turned=False), "across"
-    names_first(table)
-    table.turn()
-    return read_wide(table, turned=True), "down the side"
 
 
 def _take_question(table: Table) -> None:
@@ -102,7 +115,7 @@ def _check_the_question(table: Table) -> None:
         raise ticks[0].bad(f"answers {quote(question.text)}, so it may mean that she cannot; {ways}")
 
 
-def _weigh(table: Table) -> str:
+def _weigh(table: Table, lean: int) -> str:
     header, kinds = table.header, table.kinds()
     side = [
         at for at in range(len(kinds)) if not at or (kinds[at] is not Kind.FIGURE and Kind.FIGURE not in kinds[1:at])
@@ -131,7 +144,7 @@ def _weigh(table: Table) -> str:
         if cake_down or cake_across or titles.LABEL.fullmatch(header[0].text):
             break
     for_agents = _CONTENT * cake_across + _TITLE * bool(named) + _TITLE * (Kind.CONTACT in kinds)
-    for_agents += _HINT * any(titles.WEIGHT.fullmatch(cell.text) for cell in header)
+    for_agents += _HINT * lean + _HINT * any(titles.WEIGHT.fullmatch(cell.text) for cell in header)
     for_segments = _CONTENT * cake_down + _TITLE * bool(titles.LABEL.fullmatch(header[0].text) and not named)
     for_segments += _HINT * any(titles.WEIGHT.fullmatch(cell.text) for cell in table.column(0))
 

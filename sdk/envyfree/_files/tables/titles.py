@@ -54,6 +54,8 @@ FORM_FIELD = _titles(
 )
 ROLE = _titles("role|position|post|duty|job|task|station|function|type|tier|rolle|funktion|dienst|rôle|poste|rol", "s?")
 
+TAGS = _titles("tag|category|categories|kind|group")
+THING = _titles("room|bedroom|thing|object|chore|task|lot|asset|heirloom|zimmer|chambre", "s?")
 _WORK = r"shifts?|dut(?:y|ies)|days?|nights?|hours?|weekends?|weeks?|calls?|slots?|items?|turns?|things?|dienste|gardes"
 _OF_WORK = rf"(?:[ _-](?:(?:no\.?|number|#|count)(?: of)?[ _]?)?(?:{_WORK})?)?(?:[ _/](?:per|a|in a|each)?[ _]?\w+)?"
 LEAST = _titles(rf"(?:min\.?|minimum|minimal|fewest|least|at least|mindestens){_OF_WORK}|(?:{_WORK})[ _]\(?min\w*\)?")
@@ -72,7 +74,8 @@ HEAD_COUNT = _titles(
     rf"(?:(?:min\.?|minimum|required|needed|(?:number|no\.?|#|nr\.?) ?(?:of)?|how many)[ _]?(?:{_PEOPLE}|cover))|"
     rf"(?:(?:{_PEOPLE}|number|no\.?|#|cover|slots|seats)[ _]?)?(?:required|needed|wanted)(?:[ _]per \w+)?|"
     rf"(?:{_PEOPLE})(?:[ _](?:count|per \w+))?|need|needs|req\.?|requirements?|head[ _-]?count|staffing(?: level)?|"
-    r"cover(?:age)?|demand|capacity|seats|places|spots|slots|openings|how many|bedarf|besetzung|benötigt|effectif"
+    r"cover(?:age)?|demand|capacity|seats|places|spots|slots|openings|how many|"
+    r"beds|sleeps|occupants|bedarf|besetzung|benötigt|effectif"
 )
 QUANTITY = _titles(r"quantity|qty\.?|units|copies|menge|stück(?:zahl)?|quantité|cantidad")
 OF_A_PART = _titles(

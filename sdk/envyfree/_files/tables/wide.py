@@ -2,24 +2,53 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from envyfree._files.cells.figures import decimal_mark, read_number
 from envyfree._files.cells.kinds import TIMES, Kind
-from envyfree._files.cells.segments import read_segments
+from envyfree._files.cells.segments import Ends, Segment, read_segments
 from envyfree._files.cells.words import NOTHING
 from envyfree._files.sheets.grid import Cell
 from envyfree._files.tables import titles
 from envyfree._files.tables.asides import harmless, unplaced
-from envyfree._files.tables.building import from_labels, from_segments
+from envyfree._files.tables.building import Figures, from_labels, from_segments
 from envyfree._files.tables.durations import holds_durations, until_durations
 from envyfree._files.tables.keys import find_spans, joined
 from envyfree._files.tables.strays import check_agents, check_parts
 from envyfree._files.tables.table import Table
 from envyfree._files.tables.totals import Totals
+from envyfree.axis import Axis
 from envyfree.problem import Problem
 
 
+class Wide(NamedTuple):
+    """What a wide table holds, whether its rows are parts of a cake or whole items."""
+
+    names: list[Cell]
+    keys: list[int]
+    """The columns that say which part a row is."""
+    ends: list[Ends]
+    segments: list[Segment]
+    axis: Axis | None
+    """Of the segments, if the table has starts and ends."""
+    durations: int | None
+    figures: Figures
+    weights: dict[str, Cell]
+
+
 def read_wide(table: Table, turned: bool) -> Problem:
+    wide = sort_out(table, turned)
+    names, labels = [cell.text for cell in wide.names], joined(table, wide.keys)
+    if wide.axis:
+        problem = from_segments(names, wide.segments, wide.figures, [start for start, _ in wide.ends], wide.axis)
+    elif wide.durations is not None and (lasting := until_durations(table, labels, wide.durations)):
+        problem = from_segments(names, lasting[0], wide.figures, labels, lasting[1])
+    else:
+        problem = from_labels(table, names, labels, wide.figures)
+    return with_weights(problem, wide.weights, table.answers.mark)
+
+
+def sort_out(table: Table, turned: bool) -> Wide:
     """A table that was `turned` has its labels in the first column, and agents in all others."""
     totals, weight_row = Totals(table), _take_weight_row(table)
     kinds = table.kinds()
@@ -46,18 +75,11 @@ def read_wide(table: Table, turned: bool) -> Problem:
     cells = [[row[at] for at in columns] for row in table.body]
     figures = [list(map(table.answers.read, row)) for row in cells]
     totals.check_named(columns)
-    names = _names([table.header[at] for at in columns])
+    names = distinct_names([table.header[at] for at in columns])
     table.silent = [table.header[at] for at in columns if all(row[at].text in NOTHING for row in table.body)]
 
-    if axis:
-        problem = from_segments(names, segments, figures, [start for start, _ in ends], axis)
-    elif durations and (lasting := until_durations(table, joined(table, keys), durations[0])):
-        problem = from_segments(names, lasting[0], figures, joined(table, keys), lasting[1])
-    else:
-        problem = from_labels(table, names, joined(table, keys), figures)
-    return with_weights(
-        problem, {name: weight_row[at] for name, at in zip(names, columns, strict=True)} if weight_row else {}, mark
-    )
+    weights = {name.text: weight_row[at] for name, at in zip(names, columns, strict=True)} if weight_row else {}
+    return Wide(names, keys, ends, segments, axis, next(iter(durations), None), figures, weights)
 
 
 def with_weights(problem: Problem, cells: dict[str, Cell], mark: str) -> Problem:
@@ -125,11 +147,11 @@ def _is_agent(table: Table, at: int, kind: Kind, keys: Sequence[int]) -> bool:
     return not what
 
 
-def _names(titles: Sequence[Cell]) -> list[str]:
+def distinct_names(titles: Sequence[Cell]) -> list[Cell]:
     seen: dict[str, Cell] = {}
     for title in titles:
         if not title.text:
             raise title.error("an agent's name is missing")
         if (first := seen.setdefault(title.text, title)) is not title:
             raise title.bad(f"is a duplicate of the name in {first.place}")
-    return list(seen)
+    return list(seen.values())

@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from envyfree._messages.items.record import AssignmentRecord
-from envyfree.item_results import AssignmentCertificate, Count, MoneyCertificate
+from envyfree.item_results import AssignmentCertificate, Change, Count, MoneyCertificate
 from envyfree.wire.items.words import listed
 from envyfree.wire.numbers import rounded_text
 from envyfree.wire.text import count, some_of
@@ -68,3 +68,57 @@ def own_part(record: AssignmentRecord, agent: str) -> Iterator[str]:
         yield "By her own figures, no other share is a better deal."
     elif not certificate.max_envy:
         yield f"By her own figures, no other share {'would be lighter' if certificate.burden else 'is worth more'}."
+
+
+def verdict(record: AssignmentRecord) -> str:
+    """One plain sentence on fairness."""
+    certificate = record.certificate
+    has_parts = len(set(certificate.weights.values())) > 1
+    allowing = ", allowing for their different parts" * has_parts
+    if money := certificate.money:
+        if not money.forced_envy:
+            cent = " beyond the rounding of the payments" * bool(certificate.max_envy)
+            return f"At these payments, nobody would gain by swapping with anyone else{cent}{allowing}."
+        agent, other, envy = certificate.envies[0]
+        return f"No payments end all envy here: at the most, {agent} prefers the deal of {other} by {cash(envy)}."
+    if not certificate.max_envy:
+        return f"By their own answers, nobody would rather have someone else's share{allowing}."
+    agent, other, envy = certificate.envies[0]
+    noun = "shift" if certificate.burden and is_dated(record) else "item"
+    within = f"Fair to within one {noun}" if certificate.up_to_one else "Not all envy could be avoided"
+    found = "the rules allow no less" if "envy" in certificate.search.proved else "the search found no less"
+    most = f"{agent} would rather have the share of {other}, by {figure(envy)} average {noun}{'s' * (envy != 1)}"
+    return f"{within}: at the most, {most}, and {found}."
+
+
+def remarks(record: AssignmentRecord) -> Iterator[str]:
+    """What the verdict leaves unsaid."""
+    certificate = record.certificate
+    if record.open:
+        seats = [name + f" ({seats})" * (seats > 1) for name, seats in record.open.items()]
+        yield f"{count(sum(record.open.values()), 'seat')} left open: {listed(seats, most=30)}."
+    for name, counts in certificate.counts.items():
+        for one in (one for one in counts if one.cause):
+            yield f"{name} has {figure(one.count)} {counted(one)} where {figure(one.due)} are due, as {one.cause}."
+    if certificate.money and certificate.money.forced_envy:
+        yield from _envy_in_money(certificate, certificate.money)
+    if certificate.search.stopped_early:
+        yield "The time ran out, so a fairer way may exist. The rules hold all the same."
+
+
+def is_dated(record: AssignmentRecord) -> bool:
+    return all(item.start for item in record.items)
+
+
+def count_title(one: Count) -> str:
+    if one.tag is None:
+        return "Hours" if one.by == "hours" else "In all"
+    return one.tag[0].upper() + one.tag[1:] + " hours" * (one.by == "hours")
+
+
+def change_in_words(change: Change) -> str:
+    return f"{change.item}: {change.old or 'nobody'} → {change.new or 'nobody'}"
+
+
+def payment_in_words(payment: Decimal) -> str:
+    return f"pays {cash(payment)}" if payment > 0 else f"gets {cash(-payment)}" if payment else "pays nothing"

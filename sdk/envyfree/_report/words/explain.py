@@ -48,6 +48,19 @@ def describe(event: events.Event) -> str:
     return printable(_sentence(event))
 
 
+_STAGES = {
+    "rules": "Looking for a way to keep the rules",
+    "open_seats": "Filling the open seats",
+    "changes": "Looking for the fewest changes",
+    "level": "Levelling the counts",
+    "up_to_one": "Lowering the envy",
+    "envy": "Lowering the envy",
+    "total": "Giving everyone more of what suits them",
+    "checking": "Checking the result",
+    "conflict": "The rules clash; looking for the cause",
+}
+
+
 def progress(event: events.Event) -> str | None:
     """For someone who is waiting, and knows nothing of the protocol."""
     match event:
@@ -61,6 +74,8 @@ def progress(event: events.Event) -> str | None:
             return "Found the best division; fitting it to the grid"
         case events.Equilibrium() | events.WholeSteps() | events.Finished():
             return "Checking the result"
+        case events.Stage():
+            return _STAGES.get(event.aim, "Looking for a better way")
     return None
 
 

@@ -1,0 +1,1 @@
+"""Lists and calendars of who is away, which turn figures into "cannot"."""

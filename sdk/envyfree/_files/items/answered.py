@@ -1,0 +1,37 @@
+"""What a sheet says, in whichever layout: who there is, what is shared, and each one's answers."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from envyfree._files.cells.segments import Segment
+from envyfree._files.sheets.grid import Cell
+from envyfree._files.tables.building import Figures
+from envyfree.axis import Axis
+
+
+class Part(NamedTuple):
+    """A row or column that stands for something to be shared."""
+
+    label: Cell
+    """All that it is called. Without a segment, this may also say when it is."""
+    cells: list[Cell]
+    """One from each line of the file that is about it."""
+    segment: Segment | None = None
+
+
+@dataclass
+class Answered:
+    people: dict[str, list[Cell]]
+    """For each, a cell from each line of the file that is about her."""
+    parts: list[Part]
+    figures: Figures
+    where: str
+    """Where the people's names were found."""
+    people_are_rows: bool
+    parts_are_rows: bool
+    axis: Axis | None = None
+    label_title: str = ""
+
+
+Row = list[Fraction | None]

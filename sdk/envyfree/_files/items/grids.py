@@ -1,0 +1,116 @@
+"""Wide and long tables, as the shared reader lays them out."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+from statistics import mean
+
+from envyfree._files.cells.segments import Segment, read_segments, warn_of_day_numbers
+from envyfree._files.cells.words import UNLISTED
+from envyfree._files.items.answered import Answered, Part, Row
+from envyfree._files.items.facts import Facts
+from envyfree._files.sheets.grid import Cell
+from envyfree._files.tables.durations import until_durations
+from envyfree._files.tables.keys import joined
+from envyfree._files.tables.long import Long, read_entries
+from envyfree._files.tables.reading import lay_out
+from envyfree._files.tables.strays import check_parts
+from envyfree._files.tables.table import Table
+from envyfree._files.tables.wide import sort_out
+from envyfree._storage.decoding import warn
+from envyfree.wire.text import quote
+
+
+def read_grid(table: Table, facts: Facts) -> Answered:
+    if isinstance(layout := lay_out(table, facts.lean), Long):
+        return _from_long(table, layout, facts)
+    facts.take_among_parts(turned := layout == "down the side")
+    wide = sort_out(table, turned)
+    labels, segments, axis = joined(table, wide.keys), wide.segments, wide.axis
+    if not axis and wide.durations is not None:
+        segments, axis = until_durations(table, labels, wide.durations) or ([], None)
+    labels = _with_roles(labels, facts, timed=bool(axis))
+    parts = [Part(label, [label], segments[at] if axis else None) for at, label in enumerate(labels)]
+    people, title = {cell.text: [cell] for cell in wide.names}, table.header[wide.keys[0]].text
+    return Answered(people, parts, wide.figures, layout, turned, not turned, axis, title)
+
+
+def _with_roles(labels: Sequence[Cell], facts: Facts, timed: bool) -> list[Cell]:
+    """A day that is written once holds for the roles below it."""
+    roles, held, named = [fact for fact in facts.having("label") if fact.is_column], "", []
+    for label in labels:
+        words = [cell.text for fact in roles if (cell := fact.beside([label]))]
+        held = "" if timed else label.text or held * bool(words)
+        if not (held or timed):
+            raise label.error("a label is missing")
+        named.append(label._replace(text=" ".join([held, *words]).strip()))
+    if not timed:
+        warn_of_day_numbers(labels)
+    return named
+
+
+def _from_long(table: Table, long: Long, facts: Facts) -> Answered:
+    owners, figures = read_entries(table, long)
+    people: dict[str, list[Cell]] = {name: [] for name in owners}
+    for owner, row in zip(owners, table.body, strict=True):
+        people[owner].append(row[long.agent])
+    segments: Sequence[Segment | None] = [None] * len(owners)
+    axis = None
+    if long.spans:
+        segments, axis = read_segments(ends := long.spans.cells(table), table.answers.mark, table.hints, owners)
+        labels = [start for start, _ in ends]
+    else:
+        labels = joined(table, long.labels)
+        check_parts(table, list({cell.text: cell for cell in labels}.values()), across=False)
+    entries = [
+        (owner, Part(label, [label], segment), _figure(row, segment))
+        for owner, label, segment, row in zip(
+            owners, _with_roles(labels, facts, bool(axis)), segments, figures, strict=True
+        )
+    ]
+    parts: dict[tuple[str, Segment | None], tuple[Part, dict[str, Fraction | None]]] = {}
+    for owner, part, figure in _on_common_segments(entries):
+        first, given = parts.setdefault((part.label.text, part.segment), (part._replace(cells=[]), {}))
+        if owner in given:
+            raise part.label.error(f"the same item is listed twice for {quote(owner)}")
+        first.cells.append(part.label)
+        given[owner] = figure
+    rows = [[given.get(name, UNLISTED) for name in people] for _, given in parts.values()]
+    where = f"in {quote(table.header[long.agent].text)}"
+    title = table.header[long.labels[0]].text if long.labels else ""
+    return Answered(people, [part for part, _ in parts.values()], rows, where, True, True, axis, title)
+
+
+def _figure(row: Row, segment: Segment | None) -> Fraction | None:
+    """Two figures are the ends of a slope."""
+    if len(row) == 1 or None in row or not segment:
+        return None if None in row else row[0]
+    return mean(one for one in row if one is not None) * (segment[1] - segment[0])
+
+
+_Entry = tuple[str, Part, Fraction | None]
+
+
+def _on_common_segments(entries: list[_Entry]) -> list[_Entry]:
+    """If each lists her own stretches of time, the items are what lies between any two of their ends."""
+
+    def overlap(segments: set[Segment]) -> bool:
+        return any(before[1] > after[0] for before, after in pairwise(sorted(segments)))
+
+    by_owner: dict[str, set[Segment]] = {}
+    for owner, part, _ in entries:
+        if not part.segment or part.label.text:
+            return entries
+        by_owner.setdefault(owner, set()).add(part.segment)
+    every = set().union(*by_owner.values())
+    if not overlap(every) or any(map(overlap, by_owner.values())):
+        return entries
+    warn("people list different times, so the items are the stretches between them; list the same shifts if not")
+    points = sorted({point for segment in every for point in segment})
+    places, cut = {point: at for at, point in enumerate(points)}, []
+    for owner, part, figure in entries:
+        start, end = part.segment or (points[0], points[0])
+        for piece in pairwise(points[places[start] : places[end] + 1]):
+            share = figure and figure * (piece[1] - piece[0]) / (end - start)
+            cut.append((owner, part._replace(segment=piece), share))
+    return cut

@@ -1,0 +1,134 @@
+"""The one way in for whole items."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Unpack
+
+from envyfree._files.away.applying import Away
+from envyfree._files.hints import Hints, checked
+from envyfree._files.items import options as keywords
+from envyfree._files.items.days import items_of_days, read_shifts
+from envyfree._files.items.options import LoadOptions
+from envyfree._files.items.request_json import read_request
+from envyfree._files.items.rules_file import read_rules_file
+from envyfree._files.items.sheet import read_sheet
+from envyfree._files.items.ticks import AWAY
+from envyfree._files.source import Source, collector_paused
+from envyfree._messages.items.record import AssignmentRecord, record_fields
+from envyfree._messages.items.requests import assign_request
+from envyfree._storage import proto_json
+from envyfree._storage.decoding import warn
+from envyfree.errors import InvalidInputError
+from envyfree.items import Balance, Item, ItemProblem
+from envyfree.rules import Rule
+from envyfree.security import FilePath
+from envyfree.v1.assignment_service_pb2 import AssignResponse
+from envyfree.wire.items.entries import unknown
+from envyfree.wire.items.terms import read_terms
+from envyfree.wire.numbers import invalid
+from envyfree.wire.text import count, printable, quote, shorten, some_of
+
+_TERMS = ("burden", "allow_open", "weights", "total", "budgets", "step")
+
+
+def load_items(path: FilePath | None = None, **options: Unpack[LoadOptions]) -> ItemProblem:
+    """Read people and items from a table or a JSON request, or make the items from `days`.
+
+    The keywords are the flags of `envyfree assign`, and docs/sheets.md describes the forms.
+    """
+    for key in options.keys() - LoadOptions.__optional_keys__:
+        raise unknown("a keyword", key, "none of those of load_items", LoadOptions.__optional_keys__)
+    given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
+    hints = checked(Hints(**{key: given[key] for key in Hints._fields if key in given}), given.get("empty"))
+    stated, terms = _stated_rules(given.get("rules", ()))
+    terms |= {key: given[key] for key in _TERMS if key in given}
+    away = Away(given.get("away", ()), hints, given.get("encoding"))
+    source = None if path is None else Source(path, given.get("encoding"), given.get("sheet"))
+    with collector_paused():
+        problem, counted = _without_options(source, options, hints, away, bool(terms.get("burden")))
+    if "people" in given:
+        problem = _with_people(problem, keywords.with_head_counts(_items(problem), given["people"], counted))
+    problem, items = away.applied(replace(problem, **terms)), _items(problem)
+    rules = [*keywords.flag_rules(options), *stated, *problem.rules]
+    if "level" in given:
+        rules[:0] = keywords.level_rules(given["level"], items)
+    elif problem.burden and not (source and source.json):
+        rules[:0] = keywords.usual_levels(items, rules)
+    balance = _balance(given["after"]) if "after" in given else problem.balance
+    problem = replace(problem, rules=tuple(rules), balance=balance, reading=_described(problem, away))
+    read_terms(assign_request(problem))
+    return problem
+
+
+def read_assignment(path: FilePath) -> dict[str, Any]:
+    """The fields of a saved one."""
+    try:
+        return record_fields(proto_json.fill(AssignResponse(), proto_json.loads(proto_json.read_text(path))))
+    except InvalidInputError as error:
+        raise InvalidInputError(f"{path} must be an assignment that was saved as .json: {error}") from error
+
+
+def _items(problem: ItemProblem) -> list[Item]:
+    return [item for item in problem.items if isinstance(item, Item)]
+
+
+def _without_options(
+    source: Source | None, options: LoadOptions, hints: Hints, away: Away, burden: bool
+) -> tuple[ItemProblem, set[str]]:
+    days, shifts = options.get("days"), read_shifts(options.get("shifts"))
+    if source is None:
+        if days is None:
+            raise InvalidInputError("give a FILE, or the --days to share, such as 2027-05-01..2027-05-31")
+        items = items_of_days(days, list(shifts.values()), hints.timezone)
+        names = keywords.words_of(options.get("names")) or away.names(items)
+        if len(set(names)) < len(names) or not names:
+            raise invalid("--names", None, "must list the people, each once, as in Ana,Bo,Cy")
+        return ItemProblem(items, {name: [1] * len(items) for name in names}), set()
+    if days is not None or options.get("names") is not None:
+        raise InvalidInputError(f"a FILE has its own days and names, so --days and --names go without one; {AWAY}")
+    if source.json is not None:
+        return read_request(source.json), set()
+    if source.calendar is not None:
+        raise InvalidInputError(f"line 1: the file is a calendar, which does not say what is to be shared; {AWAY}")
+    hours = {key: hours for key, (_, hours) in shifts.items()}
+    problem, counted = read_sheet(source.table(hints), burden, hours, options.get("year"))
+    tags = {tag for item in _items(problem) if item.start for tag in item.tags}
+    for key in shifts.keys() - tags:
+        raise unknown("--shifts", key, "in the label of no dated item", sorted(tags))
+    return problem, counted
+
+
+def _with_people(problem: ItemProblem, items: Sequence[Item]) -> ItemProblem:
+    """An item for 0 people is left out."""
+    kept = [at for at, item in enumerate(items) if item.people]
+    agents = {name: [row[at] for at in kept] for name, row in problem.agents.items() if isinstance(row, Sequence)}
+    return replace(problem, items=[items[at] for at in kept], agents=agents)
+
+
+def _stated_rules(rules: FilePath | Sequence[Rule]) -> tuple[list[Rule], dict[str, Any]]:
+    return read_rules_file(rules) if isinstance(rules, str | os.PathLike) else (list(rules), {})
+
+
+def _balance(after: FilePath | AssignmentRecord | Balance) -> Balance:
+    if isinstance(after, str | os.PathLike):
+        after = AssignmentRecord(**read_assignment(after))
+    if not (balance := after.balance if isinstance(after, AssignmentRecord) else after):
+        raise invalid("--after", None, "has no balance; it must be a whole assignment")
+    return balance
+
+
+def _described(problem: ItemProblem, away: Away) -> str:
+    items, (where, _, left_out) = _items(problem), problem.reading.partition("; ")
+    if not items:
+        raise invalid("--people", None, "leaves nothing to share")
+    if not problem.burden and problem.total is None and all(item.start for item in items):
+        warn("the figures were read as what each item is worth; if these are duties to be shared, give --burden")
+    people = f"{len(problem.agents):,} {'person' if len(problem.agents) == 1 else 'people'} {where}".strip()
+    seats, names = sum(item.people for item in items), some_of([shorten(name, 24) for name in problem.agents])
+    span = " to ".join(dict.fromkeys(quote(item.name) for item in (items[0], items[-1])))
+    parts = [
+        f"{people} ({names})",
+        f"{count(len(items), 'item')}, {span}" + f", with {seats:,} seats" * (seats > len(items)),
+    ]
+    return printable(f"Read {'; '.join(filter(None, [*parts, away.summary, left_out]))}.")

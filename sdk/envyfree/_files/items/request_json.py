@@ -1,0 +1,43 @@
+"""A saved `AssignRequest` as a problem."""
+
+from envyfree._files.items.rules_file import rule_from
+from envyfree._messages.items.record import balance_from_wire, item_from_wire
+from envyfree._storage import proto_json
+from envyfree.errors import InvalidInputError
+from envyfree.items import ItemProblem
+from envyfree.v1 import assignment_service_pb2 as wire
+from envyfree.wire.items.terms import read_terms
+from envyfree.wire.profiles import CANNOT
+
+
+def read_request(text: str) -> ItemProblem:
+    data = proto_json.loads(text)
+    if "shares" in data:
+        raise InvalidInputError("this is a result; give the sheet as FILE, and this file to --amend or --after")
+    if not isinstance(data.get("items"), list):
+        raise InvalidInputError("the JSON has no list of items; a request for a cake is for `divide`")
+    if "amend" in data:
+        raise InvalidInputError("the request amends an assignment; take that part out, and give it to --amend")
+    data["items"] = [{"name": item} if isinstance(item, str) else item for item in data["items"]]
+    for agent in data["agents"] if isinstance(data.get("agents"), list) else ():
+        if isinstance(agent, dict) and isinstance(agent.get("values"), list):
+            agent["values"] = [CANNOT if figure is None else figure for figure in agent["values"]]
+    read_terms(request := proto_json.fill(wire.AssignRequest(), data))
+    rules = []
+    for message in request.rules:
+        body = getattr(message, kind := message.WhichOneof("kind") or "")
+        given = {field.name: value if isinstance(value, str) else list(value) for field, value in body.ListFields()}
+        rules.append(rule_from(kind, given, "rules"))
+    return ItemProblem(
+        [item_from_wire(item, "items") for item in request.items],
+        {one.name: [None if text == CANNOT else text for text in one.values] for one in request.agents},
+        request.burden,
+        {one.name: one.weight for one in request.agents if one.weight} or None,
+        rules,
+        request.allow_open,
+        request.total or None,
+        {one.name: one.budget for one in request.agents if one.budget} or None,
+        balance_from_wire(request.balance) if request.HasField("balance") else None,
+        step=request.step or None,
+        reading="in a request",
+    )

@@ -1,0 +1,147 @@
+"""Share out whole items under rules: the shifts of a rota, the rooms of a flat, the things of an estate."""
+
+import argparse
+import re
+import sys
+from contextlib import ExitStack
+from datetime import date, datetime
+from pathlib import Path
+
+import envyfree
+from envyfree._extras import extra
+from envyfree._messages.items.requests import assign_request
+from envyfree._report.files.endings import check_ending
+from envyfree._storage import proto_json
+from envyfree._storage.decoding import warn
+from envyfree._storage.writing import write_whole
+from envyfree.cli import flags as shared
+from envyfree.cli import item_flags
+from envyfree.wire.items.terms import read_terms
+from envyfree.wire.items.words import rule_in_words
+from envyfree.wire.text import printable, quote, some_of
+
+_MOST_RULES = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", nargs="?", help=shared.FILE_HELP)
+    shared.add_weights(parser)
+    item_flags.add_terms(parser)
+    shared.add_hints(parser)
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print the response, exactly, in place of the tables")
+    output.add_argument("--report", metavar="FILE", help="write a page (.html), to look at or to print")
+    output.add_argument(
+        "--output",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="write .json, .xlsx, .csv, .ics or .html; may be repeated",
+    )
+    output.add_argument("--agent", metavar="NAME", help="write only this person's share to --output")
+    output.add_argument("--receipt", metavar="FILE", help="with --agent: write what she needs to check her own part")
+    output.add_argument(
+        "--title", metavar="TEXT", help="its name on the page and in calendars (default: the file's name)"
+    )
+    output.add_argument("--save-request", metavar="FILE", help="write the problem as a JSON request")
+    output.add_argument("--full", action="store_true", help="print every rule and item, however many")
+    server = shared.add_server(parser)
+    server.add_argument("--timeout", type=float, metavar="SECONDS", help="for the whole run (default 300)")
+    server.add_argument("--request-id", metavar="ID", help="for finding this run in the server's log")
+
+
+def run(flags: argparse.Namespace) -> int:
+    with extra("cli", "envyfree assign"):
+        from envyfree.cli import display, item_display
+
+    old, since = item_flags.read_amendment(flags)
+    problem = item_flags.read_problem(flags, flags.file)
+    _check_outputs(flags, problem, old)
+    if (
+        old
+        and not since
+        and any(isinstance(one.start, datetime) and one.start.date() < date.today() for one in old.items)
+    ):
+        warn("without --from, what has already happened may change hands too")
+    beside = sys.stderr if flags.json else sys.stdout
+    print(problem.reading, *_rules_in_words(problem, flags.full), sep="\n", file=beside, flush=True)
+    if flags.save_request:
+        write_whole(flags.save_request, proto_json.dumps(assign_request(problem)).encode())
+    with ExitStack() as resources:
+        options = envyfree.AssignOptions(amend=old, keep_until=since, extra_changes=flags.extra_changes)
+        options |= {"timeout": flags.timeout, "request_id": flags.request_id}
+        options["on_event"] = resources.enter_context(display.progress())
+        try:
+            assignment = resources.enter_context(shared.open_client(flags)).assign(problem, **options)
+        except envyfree.ConflictError as conflict:
+            resources.close()
+            print(*_conflict_in_lines(conflict), sep="\n", file=sys.stderr)
+            return 1
+    assignment.verify(problem)
+    _write(assignment, flags)  # First, as a reader of standard output, such as `head`, may leave early.
+    if flags.json:
+        print(assignment.to_json())
+    else:
+        item_display.show(assignment, is_amendment=old is not None, full=flags.full)
+    for path in filter(None, (flags.report, *flags.output, flags.receipt, flags.save_request)):
+        print(f"Wrote {printable(path)}", file=sys.stderr)
+    return 0
+
+
+def _rules_in_words(problem: envyfree.ItemProblem, full: bool) -> list[str]:
+    terms = read_terms(assign_request(problem))
+    rules = [rule_in_words(rule, terms) for rule in terms.rules]
+    if len(rules) > _MOST_RULES and not full:
+        rules[_MOST_RULES - 1 :] = [f"and {len(rules) - _MOST_RULES + 1} more, which --full shows"]
+    whole_days = [entry.day for entry in terms.entries if entry.hours >= 23]
+    if len(set(whole_days)) < len(whole_days):
+        rules.append("nobody has two items of one day, as they have no hours (--shifts gives them some)")
+    if len(set(terms.weights)) > 1:
+        parts = (f"{name} {float(weight):g}" for name, weight in zip(terms.names, terms.weights, strict=True))
+        rules.append(f"parts go by weight: {some_of(list(parts))}")
+    rules += ["the differences of earlier periods are made up for"] * bool(problem.balance)
+    rules += ["seats may be left open"] * problem.allow_open
+    if terms.money:
+        rules.append(f"the payments add up to {problem.total}")
+        budgets = zip(terms.names, terms.money.budgets, strict=True)
+        rules += [f"{name} pays at most {float(most):,.15g}" for name, most in budgets if most is not None]
+    return ["Rules:", *(printable(f"  - {rule}") for rule in rules)] if rules else ["Rules: none."]
+
+
+def _conflict_in_lines(conflict: envyfree.ConflictError) -> list[str]:
+    text = printable(str(conflict)).replace("allow open seats", "get the nearest with --allow-open")
+    if not (parts := re.fullmatch(r"(.*? cannot all hold): (.*)\. ([^.]*\.)", text)):
+        return [f"envyfree: error: {text}"]
+    return [f"envyfree: error: {parts[1]}:", *(f"  - {clause}" for clause in parts[2].split("; ")), parts[3]]
+
+
+def _check_outputs(flags: argparse.Namespace, problem: envyfree.ItemProblem, old: envyfree.Assignment | None) -> None:
+    """Before the run, which may be long. An amendment may replace the assignment that it amends."""
+    if flags.report and not flags.report.lower().endswith((".html", ".htm")):
+        raise envyfree.InvalidInputError("--report must name a .html or .htm file")
+    named = [("--report", flags.report), ("--receipt", flags.receipt), ("--save-request", flags.save_request)]
+    outputs = [(flag, path) for flag, path in named if path] + [("--output", path) for path in flags.output]
+    shared.check_destinations(item_flags.inputs(flags), outputs)
+    shared.check_destinations([("--amend", flags.amend)] * bool(old), [one for one in outputs if one[0] != "--output"])
+    known = list({**problem.agents, **(old.shares if old else {})})
+    if (flags.agent is not None or flags.receipt) and not ((flags.output or flags.receipt) and flags.agent in known):
+        raise envyfree.InvalidInputError(
+            f"--agent goes with --output or --receipt, and must be one of {some_of(known)}"
+        )
+    for path in flags.output:
+        if (ending := check_ending(path, flags.agent is not None)) == ".svg":
+            raise envyfree.InvalidInputError(f"cannot write {path}: for a picture of an assignment, write .html")
+        if ending == ".ics" and not any(isinstance(item, envyfree.Item) and item.start for item in problem.items):
+            raise envyfree.InvalidInputError("a calendar needs dates, and these items have none; write .csv instead")
+
+
+def _write(assignment: envyfree.Assignment, flags: argparse.Namespace) -> None:
+    title = flags.title or (Path(flags.file).stem if flags.file else "Rota")
+    if flags.report:
+        assignment.save(flags.report, title=title)
+    for path in flags.output:
+        assignment.save(path, agent=flags.agent, title=title)
+    if flags.receipt:
+        write_whole(flags.receipt, assignment.to_receipt(flags.agent).encode(), private=True)
+    if flags.agent is not None and not assignment.shares.get(flags.agent):
+        warn(f"{quote(flags.agent)} has no share")
