@@ -12,11 +12,15 @@ from envyfree_service.settings import Settings
 from tests.support.servers import ROOT, run_command
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+TUTORIAL = ROOT / "docs/first-rota.md"
 BLOCKS = {
     f"{page.name}-{index}": block
     for page in PAGES
     for index, block in enumerate(re.findall(r"```(python|sh|console)\n(.*?)```", page.read_text(), re.DOTALL))
+    if page != TUTORIAL
 }
+# Its steps build on one another.
+BLOCKS[TUTORIAL.name] = "sh", "".join(re.findall(r"```sh\n(.*?)```", TUTORIAL.read_text(), re.DOTALL))
 
 
 @pytest.mark.parametrize("name", BLOCKS)

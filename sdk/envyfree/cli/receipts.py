@@ -18,8 +18,9 @@ from envyfree.wire.numbers import rounded_text, to_fraction, to_text
 from envyfree.wire.text import printable
 
 
-def verify_receipt(path: str, text: str) -> bool:
+def verify_receipt(path: str, text: str | None = None) -> bool:
     """Whether it is true only with a caveat: envy, a residue or unequal weights."""
+    text = proto_json.read_text(path) if text is None else text  # A pipe can be read only once.
     data = proto_json.loads(text) if text.lstrip().startswith("{") else {}
     if assignment_receipt.KEY in data:
         return _verify_for_items(data)

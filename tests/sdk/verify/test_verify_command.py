@@ -172,7 +172,7 @@ def test_the_help_explains_each_term(run, capsys):
     with pytest.raises(SystemExit):
         run("--help")
     assert {" ".join(line.split()) for line in capsys.readouterr().out.splitlines()} >= {
-        "RESULT the output of `divide --json`; none if FILE is a receipt",
+        "RESULT the saved JSON; none if FILE is a receipt, or the result for --days",
         "--snap STEP the grid that was agreed on",
         "the envy that you allow, as a part of an agent's total",
         "--strict also fail on envy, a residue or weights that only the result states",
