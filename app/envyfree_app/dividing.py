@@ -24,7 +24,7 @@ _WRITE_TRIES, _WRITE_PAUSE = 10, 0.5
 
 class Divider:
     def __init__(self, store: Store, client: Callable[[], envyfree.Client]) -> None:
-        self._store, self._client = store, client
+        self._store, self.client = store, client
         self._turns = threading.Semaphore(_AT_ONCE)
         self.progress: dict[int, str] = {}
         for project in store.interrupted():
@@ -72,7 +72,7 @@ class Divider:
         try:
             problem = project.subject.problem(inputs.answers)
             with self._turns:
-                division = self._client().divide(
+                division = self.client().divide(
                     problem,
                     method=_method(project.subject, list(inputs.answers.values())),
                     snap="cell" if whole_steps else None,

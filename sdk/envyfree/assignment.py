@@ -12,7 +12,7 @@ from envyfree._report.items import calendar, tables, workbook
 from envyfree._storage import proto_json
 from envyfree._storage.decoding import warn
 from envyfree._storage.writing import write_whole
-from envyfree._verify.items import judging, receipt, swaps, verifier
+from envyfree._verify.items import by_hand, judging, receipt, swaps, verifier
 from envyfree.errors import InvalidInputError
 from envyfree.events import Event
 from envyfree.item_results import Judgement, Swap
@@ -61,6 +61,19 @@ class Assignment(AssignmentRecord):
     @classmethod
     def from_json(cls, text: str) -> Self:
         return cls(**record_fields(proto_json.fill(wire.AssignResponse(), proto_json.loads(text))))
+
+    @classmethod
+    def from_shares(
+        cls, problem: ItemProblem, shares: Mapping[str, Iterable[str]], *, keep_until: date | None = None
+    ) -> Self:
+        """Shares that were made or changed by hand, with their certificate and balance, offline.
+
+        The result can be amended, swapped within and saved like any other. It may break rules: `judge` lists those.
+        """
+        if problem.total is not None:
+            raise invalid("total", None, "asks for payments, which only `assign` works out")
+        request = by_hand.request_for(assign_request(problem), given := _as_lists(shares), keep_until)
+        return cls(**by_hand.record_fields(request, list(problem.rules), given))
 
     def to_receipt(self, agent: str, problem: ItemProblem | None = None, amend: "Assignment | None" = None) -> str:
         """JSON that `envyfree verify` checks for one person. It holds her figures and nobody else's.
@@ -131,10 +144,17 @@ class Assignment(AssignmentRecord):
         return f"<Assignment of {sum(map(len, self.shares.values()))} seats, {self.certificate!r}>"
 
 
-def judge(problem: ItemProblem, shares: Mapping[str, Iterable[str]]) -> Judgement:
-    """Which rules these shares break, and their envy and counts, offline. Payments play no part."""
-    given = {name: [share] if isinstance(share, str) else list(share) for name, share in shares.items()}
-    return judging.judge(read_terms(assign_request(problem)), list(problem.rules), given)
+def judge(problem: ItemProblem, shares: Mapping[str, Iterable[str]], *, keep_until: date | None = None) -> Judgement:
+    """Which rules these shares break, and their envy and counts, offline. Payments play no part.
+
+    What starts before `keep_until` has happened, and is judged only by what it means for the items ahead.
+    """
+    request = by_hand.request_for(assign_request(problem), given := _as_lists(shares), keep_until)
+    return judging.judge(read_terms(request), list(problem.rules), given)
+
+
+def _as_lists(shares: Mapping[str, Iterable[str]]) -> dict[str, list[str]]:
+    return {name: [share] if isinstance(share, str) else list(share) for name, share in shares.items()}
 
 
 def verify_response(response: wire.AssignResponse, terms: ItemTerms) -> None:

@@ -6,7 +6,7 @@ import os
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -49,6 +49,15 @@ class Database:
     def rows(self, query: str, *parameters: object) -> list[sqlite3.Row]:
         with self._lock:
             return self._connection.execute(query, parameters).fetchall()
+
+    def insert(self, query: str, *parameters: object) -> int:
+        """Returns the new row's id."""
+        with self._lock:
+            return self._connection.execute(query, parameters).lastrowid or 0
+
+    def reading(self) -> AbstractContextManager[object]:
+        """Nobody else writes inside it, so several queries see one state."""
+        return self._lock
 
     def forget_old_pages(self) -> bool:
         """What was deleted would otherwise live on in the write-ahead log. Returns whether it is gone already.

@@ -53,11 +53,11 @@ class Result(NamedTuple):
 
 class Store:
     def __init__(self, database: Database) -> None:
-        self._database = database
+        self.database = database
 
     def create(self, plan: Plan) -> str:
         link = links.new_link()
-        with self._database.transaction() as db:
+        with self.database.transaction() as db:
             if db.execute("SELECT count(*) FROM projects").fetchone()[0] >= limits.PROJECTS:
                 raise Refusal("This app is full. Ask whoever runs it to make room.")
             row = links.hashed(link), plan.title, plan.subject.to_json()
@@ -70,22 +70,22 @@ class Store:
         return link
 
     def project(self, id_: int) -> Project | None:
-        return next(map(_project, self._database.rows("SELECT * FROM projects WHERE id = ?", id_)), None)
+        return next(map(_project, self.database.rows("SELECT * FROM projects WHERE id = ?", id_)), None)
 
     def organised_by(self, link: str) -> Project | None:
         return next(
-            map(_project, self._database.rows("SELECT * FROM projects WHERE link_hash = ?", links.hashed(link))), None
+            map(_project, self.database.rows("SELECT * FROM projects WHERE link_hash = ?", links.hashed(link))), None
         )
 
     def person(self, link: str, invited: bool = False) -> Person | None:
         query = f"SELECT * FROM people WHERE {'invitation_hash' if invited else 'link_hash'} = ?"
-        return next(map(_person, self._database.rows(query, links.hashed(link))), None)
+        return next(map(_person, self.database.rows(query, links.hashed(link))), None)
 
     def people(self, project: int) -> list[Person]:
-        return list(map(_person, self._database.rows("SELECT * FROM people WHERE project_id = ? ORDER BY id", project)))
+        return list(map(_person, self.database.rows("SELECT * FROM people WHERE project_id = ? ORDER BY id", project)))
 
     def result(self, project: int) -> Result | None:
-        for row in self._database.rows("SELECT * FROM results WHERE project_id = ?", project):
+        for row in self.database.rows("SELECT * FROM results WHERE project_id = ?", project):
             inputs = Inputs(*(json.loads(row[field]) for field in Inputs._fields))
             return Result(envyfree.Division.from_json(row["division"]), inputs, row["made_at"])
         return None
@@ -93,7 +93,7 @@ class Store:
     def give_link(self, offered: str, invited: bool) -> str | None:
         """In exchange for an unused invitation, or for her present link."""
         link, known = links.new_link(), "invitation_hash = ? AND link_hash IS NULL" if invited else "link_hash = ?"
-        with self._database.transaction() as db:
+        with self.database.transaction() as db:
             changed = db.execute(
                 f"UPDATE people SET link_hash = ? WHERE {known}", (links.hashed(link), links.hashed(offered))
             )
@@ -101,7 +101,7 @@ class Store:
 
     def invite_anew(self, project: int, person: int, organisers_link: str) -> None:
         """Whoever held her link may have saved values. They go, or the organiser could read them by the new one."""
-        with self._database.transaction() as db:
+        with self.database.transaction() as db:
             where = "WHERE id = ? AND project_id = ?"
             db.execute(
                 f"UPDATE people SET answer = NULL, done = 0 {where} AND link_hash IS NOT NULL", (person, project)
@@ -112,19 +112,19 @@ class Store:
             )
             _invite(db, project, organisers_link)
             erase_outdated(db, project)
-        self._database.forget_old_pages()
+        self.database.forget_old_pages()
 
     def finish_erasing(self) -> None:
         """For what an earlier release left in its results, and what a stop left in the log."""
         query = "SELECT DISTINCT project_id FROM results JOIN people USING (project_id) WHERE generation > 0"
-        with self._database.transaction() as db:
+        with self.database.transaction() as db:
             for (project,) in db.execute(query).fetchall():
                 erase_outdated(db, project)
-        self._database.forget_old_pages()
+        self.database.forget_old_pages()
 
     def replace_organisers_link(self, project: int) -> str:
         link = links.new_link()
-        with self._database.transaction() as db:
+        with self.database.transaction() as db:
             db.execute("UPDATE projects SET link_hash = ? WHERE id = ?", (links.hashed(link), project))
             _invite(db, project, link)
         return link
@@ -132,7 +132,7 @@ class Store:
     def save(self, person: Person, values: Values, done: bool, version: int) -> int:
         """The new version. `version` is the one that her page last saw."""
         answer = json.dumps(values)
-        with self._database.transaction() as db:
+        with self.database.transaction() as db:
             query = "SELECT people.*, state FROM people JOIN projects ON projects.id = project_id WHERE people.id = ?"
             row = db.execute(query, (person.id,)).fetchone()
             if not row or row["generation"] != person.generation:
@@ -151,12 +151,12 @@ class Store:
         return version + 1
 
     def move(self, project: int, before: str, after: str, failure: str | None = None) -> bool:
-        with self._database.transaction() as db:
+        with self.database.transaction() as db:
             query = "UPDATE projects SET state = ?, failure = ? WHERE id = ? AND state = ?"
             return bool(db.execute(query, (after, failure, project, before)).rowcount)
 
     def finish(self, project: int, division: envyfree.Division, inputs: Inputs) -> None:
-        with self._database.transaction() as db:
+        with self.database.transaction() as db:
             if db.execute(
                 "UPDATE projects SET state = 'divided' WHERE id = ? AND state = 'dividing'", (project,)
             ).rowcount:
@@ -166,16 +166,16 @@ class Store:
                 db.execute(query, (project, division.to_json(), *map(json.dumps, inputs)))
             has_erased = erase_outdated(db, project)  # Someone may have been invited anew meanwhile.
         if has_erased:
-            self._database.forget_old_pages()
+            self.database.forget_old_pages()
 
     def interrupted(self) -> list[int]:
-        return [row["id"] for row in self._database.rows("SELECT id FROM projects WHERE state = 'dividing'")]
+        return [row["id"] for row in self.database.rows("SELECT id FROM projects WHERE state = 'dividing'")]
 
     def delete(self, project: int) -> bool:
         """Returns whether it is gone from the disk too. If not, it soon will be."""
-        with self._database.transaction() as db:
+        with self.database.transaction() as db:
             db.execute("DELETE FROM projects WHERE id = ?", (project,))
-        return self._database.forget_old_pages()
+        return self.database.forget_old_pages()
 
 
 def _invite(db: sqlite3.Connection, project: int, organisers_link: str) -> None:

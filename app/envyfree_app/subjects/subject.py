@@ -60,9 +60,11 @@ class Subject:
         length = sum((end - start for start, end in share), Fraction(0))
         if self.axis.labels:
             return f"{float(length * len(self.cells)):.3g} of {len(self.cells)}"
-        return (
-            f"{round(float(length / 3600), 2):g} h" if self.axis.timed else f"{float(length):.6g} {self.unit}".strip()
-        )
+        if not self.axis.timed:
+            return f"{float(length):.6g} {self.unit}".strip()
+        is_days = all(end - start >= 23 * 3600 for start, end in self.cells)
+        number, noun = (round(float(length / 86400), 1), "day") if is_days else (round(float(length / 3600), 2), "hour")
+        return f"{number:g} {noun}{'s' * (number != 1)}"
 
     def to_json(self) -> str:
         offset = self.axis.utc_offset

@@ -2,12 +2,9 @@
 
 import json
 import re
-import resource
 import shlex
-import subprocess
 import sys
 import tempfile
-import threading
 import warnings
 from bisect import bisect_right
 from collections.abc import Mapping
@@ -19,10 +16,9 @@ from typing import Any
 import envyfree
 from envyfree_app import limits
 from envyfree_app.limits import Refusal
+from envyfree_app.subjects.confinement import confine, run_confined
 from envyfree_app.subjects.subject import Subject, Values
 
-_SECONDS, _MEMORY = 20, 512 << 20
-_ONE_AT_A_TIME = threading.Lock()
 _FIELDS = {
     "--timezone": "the time zone",
     "--rows": "“Each row is”",
@@ -34,16 +30,10 @@ _OPTION = re.compile(f"--(?:{'|'.join(_OPTIONS)})")
 
 
 def read_table(data: bytes, hints: Mapping[str, object]) -> tuple[Subject, dict[str, Values]]:
-    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "table")).write_bytes(data)
         job = json.dumps([str(path), {key: value for key, value in hints.items() if value}]).encode()
-        try:
-            done = subprocess.run(
-                [sys.executable, "-P", "-m", __name__], input=job, capture_output=True, timeout=_SECONDS, check=True
-            )
-        except subprocess.SubprocessError as error:
-            raise Refusal("The table is too large or too odd to read. Save just the table, as CSV.") from error
-    reply = json.loads(done.stdout)
+        reply = json.loads(run_confined(__name__, job))
     if "error" in reply:
         raise Refusal(f"The table cannot be read: {_in_the_forms_words(reply['error'])}.")
     return Subject.from_json(reply["subject"]), reply["answers"]
@@ -105,7 +95,7 @@ def _convert(path: str, hints: dict[str, Any]) -> dict[str, object]:
 
 
 if __name__ == "__main__":
-    resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY, _MEMORY))
+    confine()
     try:
         print(json.dumps(_convert(*json.load(sys.stdin))))
     except envyfree.EnvyFreeError as error:

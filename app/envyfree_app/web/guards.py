@@ -61,7 +61,7 @@ def refuse_forged_posts() -> None:
 
 def add_headers(response: Response) -> Response:
     response.headers.update(_HEADERS)
-    if request.endpoint != "static":
+    if request.endpoint != "static" and "ETag" not in response.headers:
         response.headers["Cache-Control"] = "no-store"
         if "csrf" in g and "csrf" not in request.cookies and request.method == "GET":
             response.set_cookie("csrf", g.csrf, YEAR, httponly=True, samesite="Lax", secure=request.is_secure)

@@ -27,19 +27,15 @@ def organiser_pages(store: Store, divider: Divider, rates: Rates) -> Blueprint:
     def back_to(link: str) -> Reply:
         return redirect(url_for(".overview", link=link), 303)
 
-    @pages.route("/", methods=["GET", "POST"])
+    @pages.post("/")
     def new() -> Reply:
-        problem = None
-        if request.method == "POST":
-            rates.spend(limits.NEW_PROJECTS, request.remote_addr)
-            try:
-                table = request.files["table"].read() if "table" in request.files else b""
-                return back_to(store.create(read_form(request.form, table)))
-            except Refusal as refusal:
-                problem = str(refusal)
-        return render_template(
-            "new.html", form=request.form, problem=problem, steps=STEPS, zones=_zones()
-        ), 400 if problem else 200
+        """No page leads here any more, but a program may."""
+        rates.spend(limits.NEW_PROJECTS, request.remote_addr)
+        try:
+            table = request.files["table"].read() if "table" in request.files else b""
+            return back_to(store.create(read_form(request.form, table)))
+        except Refusal as refusal:
+            return render_template("projects/new.html", form=request.form, problem=str(refusal), steps=STEPS), 400
 
     @pages.get("/o/<link>")
     def overview(link: str) -> Reply:
@@ -56,7 +52,7 @@ def organiser_pages(store: Store, divider: Divider, rates: Rates) -> Blueprint:
         result = store.result(project.id)
         view = result and results.common_view(project, result)
         return render_template(
-            "organiser.html",
+            "projects/organiser.html",
             project=project,
             link=link,
             people=people,
@@ -111,5 +107,5 @@ def organiser_pages(store: Store, divider: Divider, rates: Rates) -> Blueprint:
 
 
 @cache
-def _zones() -> list[str]:
+def zones() -> list[str]:
     return sorted(zone for zone in available_timezones() if "/" in zone or zone == "UTC")

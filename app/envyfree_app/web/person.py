@@ -44,7 +44,7 @@ def person_pages(store: Store, rates: Rates) -> Blueprint:
         known = request.cookies.get(f"person{person.id}", "")
         if (holder := store.person(known)) and holder.id == person.id:
             return redirect(url_for(".own", link=known), 303)
-        return render_template("invitation.html", person=person.name, used=person.has_link, project=project)
+        return render_template("projects/invitation.html", person=person.name, used=person.has_link, project=project)
 
     @pages.get("/p/<link>")
     def own(link: str) -> Reply:
@@ -52,10 +52,12 @@ def person_pages(store: Store, rates: Rates) -> Blueprint:
         shown: dict[str, Any] = {"project": project, "person": person, "link": link}
         if project.state == "open":
             values = person.values or ["1"] * len(project.subject.cells)
-            return render_template("paint.html", **shown, values=values, groups=project.subject.groups())
+            return render_template("projects/paint.html", **shown, values=values, groups=project.subject.groups())
         result = store.result(project.id) if project.state == "divided" else None
         mine = results.own_view(project, result, person.name) if result and is_hers(result, person) else None
-        return render_template("share.html", **shown, result=result and results.common_view(project, result), mine=mine)
+        return render_template(
+            "projects/share.html", **shown, result=result and results.common_view(project, result), mine=mine
+        )
 
     @pages.post("/p/<link>/answer")
     def answer(link: str) -> Reply:

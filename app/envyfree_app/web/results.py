@@ -7,7 +7,7 @@ from flask import Response, abort
 
 from envyfree_app.storage.store import Project, Result
 
-_TYPES = {
+TYPES = {
     "ics": "text/calendar",
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -57,7 +57,7 @@ def own_view(project: Project, result: Result, name: str) -> dict[str, Any]:
 
 def download(project: Project, result: Result | None, ending: str, name: str | None = None) -> Response:
     """The organiser has no `name`, and so gets no receipt."""
-    if result is None or ending not in _TYPES or (ending == "ics" and project.subject.axis.kind != "date"):
+    if result is None or ending not in TYPES or (ending == "ics" and project.subject.axis.kind != "date"):
         abort(404, "There is no such file.")
     division, data = result.division, b""
     if ending == "json":
@@ -69,6 +69,4 @@ def download(project: Project, result: Result | None, ending: str, name: str | N
     else:
         data = division.to_xlsx(name) if ending == "xlsx" else division.to_csv(name).encode("utf-8-sig")
     filename = f"{'receipt' if ending == 'json' else 'schedule'}.{ending}"
-    return Response(
-        data, mimetype=_TYPES[ending], headers={"Content-Disposition": f'attachment; filename="{filename}"'}
-    )
+    return Response(data, mimetype=TYPES[ending], headers={"Content-Disposition": f'attachment; filename="{filename}"'})

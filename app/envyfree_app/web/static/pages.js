@@ -14,12 +14,25 @@ for (const field of document.querySelectorAll("[data-zone]")) {
   field.value ||= Intl.DateTimeFormat().resolvedOptions().timeZone;
 }
 
+for (const button of document.querySelectorAll("[data-print]")) {
+  button.hidden = false;
+  button.addEventListener("click", () => print());
+}
+
+for (const moment of document.querySelectorAll("time")) {
+  moment.textContent = new Date(moment.dateTime).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+}
+
+// A form may have come back at an anchor far below what is wrong with it.
+document.querySelector("[aria-invalid=true]")?.focus();
+
 const progress = document.querySelector("[data-progress]");
 while (progress) {
   await new Promise((resolve) => setTimeout(resolve, 500));
   const state = await fetch(progress.dataset.progress).then((reply) => reply.json()).catch(() => null);
   if (state && !state.dividing) {
-    location.reload();
+    // After a post, a reload would post again.
+    location.replace(progress.dataset.then ?? location.pathname);
     break;
   }
   const text = state?.text ?? "The app cannot be reached. Still trying.";

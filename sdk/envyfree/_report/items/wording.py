@@ -34,7 +34,7 @@ def caveats(record: AssignmentRecord) -> Iterator[str]:
     for name, counts in certificate.counts.items():
         for one in (one for one in counts if one.cause):
             has = f"{name} has {figure(one.count)} {counted(one)}, where {figure(one.due)} are due"
-            yield f"Not level: {has}. The server says that {one.cause}."
+            yield f"Not level: {has}. The result says that {one.cause}."
     if len(set(certificate.weights.values())) > 1:
         yield "Not equal shares: " + some_of(
             [f"{name} {figure(weight)}" for name, weight in certificate.weights.items()]
@@ -86,7 +86,7 @@ def verdict(record: AssignmentRecord) -> str:
     agent, other, envy = certificate.envies[0]
     noun = "shift" if certificate.burden and is_dated(record) else "item"
     within = f"Fair to within one {noun}" if certificate.up_to_one else "Not all envy could be avoided"
-    found = "the rules allow no less" if "envy" in certificate.search.proved else "the search found no less"
+    found = "the rules allow no less" if "envy" in certificate.search.proved else "there may be a fairer way"
     most = f"{agent} would rather have the share of {other}, by {figure(envy)} average {noun}{'s' * (envy != 1)}"
     return f"{within}: at the most, {most}, and {found}."
 

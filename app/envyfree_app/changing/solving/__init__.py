@@ -1,0 +1,1 @@
+"""From the answers to an outcome, by the division server."""

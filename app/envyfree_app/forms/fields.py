@@ -1,0 +1,144 @@
+"""A form's fields, read one by one. A bad one is noted and the reading goes on, so that all are marked at once."""
+
+import re
+import secrets
+import unicodedata
+from collections.abc import Mapping
+from datetime import date, time
+from decimal import Decimal
+from typing import TypeAlias
+from zoneinfo import ZoneInfo
+
+from envyfree_app import limits
+
+Typed: TypeAlias = dict[str, str]
+
+_NOT_PLAIN = re.compile(r"[\x00-\x1f\x7f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
+_MOST_ROWS = 2 * limits.CELLS
+
+
+def tidied(text: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(text.split()))
+
+
+def is_plain(text: str) -> bool:
+    return 0 < len(text) <= limits.NAME_LENGTH and not _NOT_PLAIN.search(text)
+
+
+def new_key() -> str:
+    """Never one that was used before, or old marks would apply to something new."""
+    return f"k{secrets.token_hex(4)}"
+
+
+def shown(value: object) -> str:
+    """As a field holds it."""
+    if value is None or isinstance(value, bool):
+        return "on" if value else ""
+    return f"{value:%H:%M}" if isinstance(value, time) else f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
+def row_of(prefix: str, **values: object) -> Typed:
+    return {f"{prefix}.{name}": shown(value) for name, value in values.items()}
+
+
+class Fields:
+    def __init__(self, typed: Mapping[str, str]) -> None:
+        self.typed = dict(typed)
+        self.errors: dict[str, str] = {}
+
+    def __getitem__(self, name: str) -> str:
+        return self.typed.get(name, "")
+
+    def refuse(self, name: str, message: str) -> None:
+        self.errors.setdefault(name, message)
+
+    def rows(self, kind: str) -> list[str]:
+        """The prefixes of one kind of row, such as person.0 and person.3, in order."""
+        pattern = re.compile(rf"{re.escape(kind)}\.(0|[1-9][0-9]{{0,4}})\.")
+        numbers = {int(found[1]) for name in self.typed if name.startswith(kind) and (found := pattern.match(name))}
+        return [f"{kind}.{number}" for number in sorted(numbers)[:_MOST_ROWS]]
+
+    def kept_rows(self, kind: str) -> list[str]:
+        return [row for row in self.rows(kind) if not self[f"{row}.remove"]]
+
+    def add_rows(self, kind: str, *rows: Mapping[str, object]) -> None:
+        start = 1 + max((int(row.rpartition(".")[2]) for row in self.rows(kind)), default=-1)
+        for number, values in enumerate(rows, start):
+            self.typed |= row_of(f"{kind}.{number}", **values)
+
+    def drop_rows(self, kind: str) -> None:
+        self.typed = {name: text for name, text in self.typed.items() if not name.startswith(f"{kind}.")}
+
+    def take_lines(self, name: str, most: int) -> list[str]:
+        """The field is emptied, as its lines become rows."""
+        lines = list(filter(None, map(tidied, self[name].splitlines())))
+        if len(lines) > most:
+            self.refuse(name, f"That is {len(lines):,} lines, and there can be {most}.")
+            return []
+        self.typed[name] = ""
+        return lines
+
+    def text(self, name: str, is_needed: bool = True) -> str:
+        if ((text := tidied(self[name])) or is_needed) and not is_plain(text):
+            self.refuse(
+                name, f"Use at most {limits.NAME_LENGTH} characters of plain text." if text else "Fill this in."
+            )
+        return text
+
+    def key(self, row: str, taken: set[str]) -> str:
+        if not re.fullmatch(r"k[0-9a-f]{1,8}", key := self[f"{row}.key"]) or key in taken:
+            key = self.typed[f"{row}.key"] = new_key()
+        taken.add(key)
+        return key
+
+    def whole(self, name: str, least: int, most: int, is_needed: bool = False) -> int | None:
+        if re.fullmatch(r"[0-9]{1,6}", text := self[name].strip()) and least <= int(text) <= most:
+            return int(text)
+        if text or is_needed:
+            self.refuse(name, f"Give a whole number from {least} to {most:,}.")
+        return None
+
+    def number(self, name: str, most: int, is_needed: bool = False) -> Decimal | None:
+        """1,200 and 1.200 each mean two things in the world, so three places after the mark are refused."""
+        if not (text := "".join(self[name].split())) and not is_needed:
+            return None
+        if not re.fullmatch(r"[0-9]{1,12}(?:[.,][0-9]{1,2})?", text):
+            self.refuse(name, "Give a number such as 1200 or 12.50, with no mark between the thousands.")
+        elif (number := Decimal(text.replace(",", "."))) > most or (is_needed and not number):
+            self.refuse(name, f"Give a number above 0, and at most {most:,}.")
+        else:
+            return number
+        return None
+
+    def day(self, name: str, is_needed: bool = False) -> date | None:
+        if not (text := self[name].strip()) and not is_needed:
+            return None
+        try:
+            if 1980 < (day := date.fromisoformat(text)).year < 2200:
+                return day
+        except ValueError:
+            pass
+        self.refuse(name, "Give a date, such as 2027-05-17.")
+        return None
+
+    def days(self, first: str, last: str) -> tuple[date, date] | None:
+        start, end = self.day(first, True), self.day(last, True)
+        if start and end and not 0 <= (end - start).days < limits.DAYS:
+            self.refuse(last, f"The last day must be the first or after it, and within {limits.DAYS} days.")
+        elif start and end:
+            return start, end
+        return None
+
+    def clock(self, name: str, is_needed: bool = False) -> time | None:
+        if found := re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])", text := self[name].strip()):
+            return time(int(found[1]), int(found[2]))
+        if text or is_needed:
+            self.refuse(name, "Give a time, such as 08:00.")
+        return None
+
+    def zone(self, name: str) -> str:
+        try:
+            return ZoneInfo(self[name].strip()).key
+        except (ValueError, LookupError, OSError):
+            self.refuse(name, "Give a time zone, such as Europe/Berlin.")
+            return "UTC"

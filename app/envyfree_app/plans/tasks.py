@@ -1,0 +1,74 @@
+"""The five things that a group can set out to do, and what differs between them."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+CANNOT = "cannot"
+
+
+class Word(NamedTuple):
+    label: str
+    factor: Fraction | None
+    """Of her usual figure. None is "cannot"."""
+
+
+class Task(NamedTuple):
+    key: str
+    heading: str
+    promise: str
+    noun: str
+    """One of what is shared."""
+    result: str
+    words: Mapping[str, Word] | None = None
+    """What people mark with. Without words, they give amounts."""
+    burden: bool = False
+    goes_on: bool = False
+    """It is used over time, so answers stay open, shares change hands, and a next period follows."""
+
+
+def _words(best: str, worst: str, burden: bool) -> dict[str, Word]:
+    better = Fraction(1, 2) if burden else Fraction(2)
+    return {"glad": Word(best, better), "fine": Word("Fine", Fraction(1)), "rather": Word(worst, 1 / better)}
+
+
+_AWAY = {CANNOT: Word("Cannot", None)}
+
+TASKS = {
+    task.key: task
+    for task in (
+        Task(
+            "rota",
+            "A rota",
+            "Nights, on-call or shifts, with level counts and weekends, enough rest, and nobody on a day off.",
+            "shift",
+            "rota",
+            _words("Glad to", "Rather not", burden=True) | _AWAY,
+            burden=True,
+            goes_on=True,
+        ),
+        Task(
+            "rent", "Rooms and rent", "A room and a price each, so that nobody wants another's deal.", "room", "split"
+        ),
+        Task(
+            "things", "Things", "An estate or a household, as a list each, with payments if you like.", "thing", "split"
+        ),
+        Task(
+            "turns",
+            "Turns",
+            "A cottage's weeks or a machine's hours, in equal parts. The next time makes up for this one.",
+            "turn",
+            "schedule",
+            _words("Glad to", "Rather not", burden=False) | _AWAY,
+            goes_on=True,
+        ),
+        Task(
+            "land",
+            "Land",
+            "A strip, a shore or an allotment, as one unbroken plot each.",
+            "stretch",
+            "split",
+            _words("Best", "Poor", burden=False) | {"none": Word("No use", Fraction(0))},
+        ),
+    )
+}

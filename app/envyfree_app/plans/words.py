@@ -1,0 +1,48 @@
+"""Days, counts and amounts as people say them."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+DAY = timedelta(days=1)
+
+
+def day_text(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
+def days_text(first: date, last: date) -> str:
+    return day_text(first) if first == last else f"{day_text(first)} – {day_text(last)}"
+
+
+def period_text(first: date, last: date) -> str:
+    if first.day == (last + DAY).day == 1:
+        opening = f"{first:%B}" if first.year == last.year else f"{first:%B %Y}"
+        return f"{last:%B %Y}" if first == last.replace(day=1) else f"{opening} – {last:%B %Y}"
+    opening = f"{first.day} {first:%b}" + f" {first.year}" * (first.year != last.year)
+    return f"{opening} – " * (first != last) + f"{last.day} {last:%b %Y}"
+
+
+def figure(number: Fraction | Decimal | int, digits: int = 1) -> str:
+    text = f"{Decimal(round(Fraction(number) * 10**digits)).scaleb(-digits):,f}"
+    return (text.rstrip("0").removesuffix(".") if digits else text).replace("-", "−")
+
+
+def count(number: Fraction | Decimal | int, noun: str) -> str:
+    text = figure(number)
+    return f"{text} {noun if text == '1' else 'people' if noun == 'person' else noun + 's'}"
+
+
+def money(amount: Fraction | Decimal | int, currency: str) -> str:
+    cents = round(Fraction(amount) * 100)
+    text = f"{Decimal(abs(cents)).scaleb(-2):,f}".removesuffix(".00")
+    return "−" * (cents < 0) + (f"{text}\u00a0{currency}" if currency.isalpha() else currency + text)
+
+
+def listed(names: Iterable[str], most: int = 6, between: str = ", ") -> str:
+    shown = list(names)
+    if len(shown) > most:
+        shown[most - 1 :] = [f"{len(shown) - most + 1} more"]
+    return " and ".join(filter(None, [between.join(shown[:-1]), *shown[-1:]]))

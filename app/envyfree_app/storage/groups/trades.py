@@ -1,0 +1,37 @@
+"""Covers and swaps that wait for an answer. One that has ended lives on only in the history."""
+
+from typing import NamedTuple
+
+from envyfree_app.storage.database import Database
+
+
+class Trade(NamedTuple):
+    giver: int
+    taker: int
+    slot: str
+    back: str | None
+    """What the giver gets in return, or None for a cover."""
+    is_accepted: bool = False
+    """And so it waits for the organiser."""
+    id: int = 0
+
+
+def pending(db: Database, period: int) -> list[Trade]:
+    query = f"SELECT {', '.join(Trade._fields)} FROM trades WHERE period_id = ? ORDER BY id"
+    return [Trade(*row) for row in db.rows(query, period)]
+
+
+def periods_with_one_for(db: Database, taker: int) -> set[int]:
+    return {row[0] for row in db.rows("SELECT period_id FROM trades WHERE taker = ? AND NOT is_accepted", taker)}
+
+
+def add(db: Database, period: int, trade: Trade) -> None:
+    db.rows("INSERT INTO trades (period_id, giver, taker, slot, back) VALUES (?, ?, ?, ?, ?)", period, *trade[:4])
+
+
+def mark_accepted(db: Database, trade: Trade) -> None:
+    db.rows("UPDATE trades SET is_accepted = 1 WHERE id = ?", trade.id)
+
+
+def delete(db: Database, trade: Trade) -> None:
+    db.rows("DELETE FROM trades WHERE id = ?", trade.id)

@@ -1,0 +1,1 @@
+"""What the templates of groups show, worked out from a plan or a result."""
