@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+from collections.abc import Mapping
 from http.cookiejar import CookieJar
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -72,12 +73,23 @@ class Visitor:
         with reply:
             return Page(reply.status, reply.url.removeprefix(self.url), reply.headers, reply.read())
 
-    def post(self, path: str, **form: object) -> Page:
+    def post(self, path: str, /, **form: object) -> Page:
         return self.get(path, urlencode({"csrf": self.csrf, **form}).encode())
 
     def save(self, link: str, values: object, version: int, done: bool = True) -> Page:
         body = json.dumps({"values": values, "version": version, "done": done}).encode()
         return self.get(f"{link}/answer", body, {"Content-Type": "application/json", "X-CSRF": self.csrf})
+
+    def mark(self, link: str, period: int, marks: Mapping[str, str | None], **rest: object) -> Page:
+        """For a group. `save` is for a project of the first schema."""
+        body = json.dumps({"period": period, "marks": marks, **rest}).encode()
+        return self.get(f"{link}/answer", body, {"Content-Type": "application/json", "X-CSRF": self.csrf})
+
+    def settled(self, path: str) -> Page:
+        """The organiser's page, once no search is running."""
+        while "data-progress" in (page := self.get(path)).text:
+            pass
+        return page
 
     def invitations(self, organisers_link: str) -> list[str]:
         return re.findall(r'value="http[^"]*(/i/[\w-]+)"', self.get(organisers_link).text)

@@ -1,9 +1,25 @@
 import pytest
 
 from benchmarks.app_user import App
+from tests.support.browser import chromium
+from tests.support.phones import PHONE, Screens
 
 
 @pytest.fixture(scope="module")
 def app(client, tmp_path_factory):
     with App(tmp_path_factory.mktemp("app"), f"--server={client.address}") as app:
         yield app
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def phones(browser, app):
+    screens = Screens(browser, app, **PHONE)
+    yield screens
+    screens.context.close()
+    assert screens.complaints == []

@@ -200,7 +200,7 @@ def test_a_result_stays_tied_to_its_answers_until_all_is_deleted(app):
 
 def test_a_table_gives_the_people_and_a_list_of_times_a_calendar(app):
     page = upload(visitor := Visitor(app), (ROOT / "examples/on_call.csv").read_text())
-    assert "Read 5 agents across (Amara" in page.text
+    assert "Read 5 people across (Amara" in page.text
     assert "Nobody would rather" in divided(visitor, page.path, cuts="whole")
     visitor, link, (ana, _) = started(app, shifts="\n".join(f"2027-03-0{day} 22:00-06:00" for day in (1, 2, 3)))
     divided(visitor, link, cuts="whole")

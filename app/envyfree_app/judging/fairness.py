@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from envyfree_app.judging import land
 from envyfree_app.judging.standing import Standing
-from envyfree_app.plans.words import count, figure, listed, money
+from envyfree_app.plans.words import count, due, figure, listed, money
 
 _CENT = Fraction(1, 100)
 
@@ -83,7 +83,7 @@ def own_terms(standing: Standing, person: int) -> OwnTerms:
         amount = f"about {count(max(gap / average, Fraction(1, 10)), f'average {plan.noun}')}"
     else:
         amount = money(gap, plan.currency)
-    why = f"{by}, the {_share(standing)} of {whose} would suit you better, by {'at most ' * (len(better) > 1)}{amount}."
+    why = f"{by}, the {_share(standing)} of {whose} would suit you better, by {amount}{' at most' * (len(better) > 1)}."
     return OwnTerms(_has(standing, person, rows[0]), why, False, rows)
 
 
@@ -93,7 +93,7 @@ def _has(standing: Standing, person: int, own: Comparison) -> str:
         return f"Your plot holds {figure(100 * own.worth)}% of what the whole is worth to you."
     if plan.task.words:
         counts = zip(standing.terms.counted, standing.counts.get(person, ()), strict=True)
-        parts = [f"{count(one.count, counted.noun)} (your due is {figure(one.due)})" for counted, one in counts]
+        parts = [f"{count(one.count, counted.noun)} (your due is {due(one.due)})" for counted, one in counts]
         return f"You have {listed(parts[:2]) or count(len(share), plan.noun)}."
     worth, payment = money(own.worth, plan.currency), standing.outcome.payments.get(person)
     has = share[0].name if plan.kind == "rent" and share else "Your list"

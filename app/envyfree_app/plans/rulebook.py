@@ -35,7 +35,7 @@ def counts_in(plan: Plan, slots: Sequence[Slot]) -> list[Counted]:
     counts = [Counted("count", f"{noun.capitalize()}s", noun)] * ("count" in levels)
     counts += [Counted("hours", "Hours", "hour", by="hours")] * ("hours" in levels)
     if "weekend" in levels and 0 < sum(map(is_weekend, slots)) < len(slots):
-        counts.append(Counted("weekend", "At weekends", f"weekend {noun}", "weekend"))
+        counts.append(Counted("weekend", "Weekend", f"weekend {noun}", "weekend"))
     names = {slot.shift: slot.name for slot in slots if slot.shift and slot.name}
     if "shift" in levels and len(names) > 1:
         counts += [Counted(f"shift {key}", name, f"“{name}” shift", _tag(name)) for key, name in names.items()]

@@ -30,6 +30,11 @@ def figure(number: Fraction | Decimal | int, digits: int = 1) -> str:
     return (text.rstrip("0").removesuffix(".") if digits else text).replace("-", "−")
 
 
+def due(number: Fraction) -> str:
+    """3.99 must not read as 4, beside a count of 3 that is called level."""
+    return figure(number, 2 if round(number, 1) == round(number) else 1)
+
+
 def count(number: Fraction | Decimal | int, noun: str) -> str:
     text = figure(number)
     return f"{text} {noun if text == '1' else 'people' if noun == 'person' else noun + 's'}"

@@ -111,6 +111,8 @@ def _shifts(form: Form) -> Subject:
     """Lines that are dates and times make a calendar. Any others are only names."""
     labels = [_text(line, "A shift") for line in _lines(form.get("shifts", ""))]
     _check_count(len(labels))
+    if len(set(labels)) < len(labels):
+        raise Refusal("A shift is listed twice, and one person could get both. For head counts, start a rota instead.")
     if all(label[0].isdigit() for label in labels):
         csv.writer(text := io.StringIO()).writerows([["shift", "Ana", "Bo"], *([label, 1, 2] for label in labels)])
         with suppress(Refusal):

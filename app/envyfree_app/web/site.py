@@ -48,6 +48,7 @@ def _add_groups(site: Flask, services: Services) -> None:
     for helper in (
         words.count,
         words.day_text,
+        words.due,
         words.figure,
         words.listed,
         words.money,

@@ -61,6 +61,12 @@ class Result:
         return len({slot.name or slot.clock for slot in self.terms.slots.values()}) > 1
 
     @property
+    def common_dues(self) -> list[Fraction]:
+        """Empty if they differ from person to person."""
+        rows = {tuple(one.due for one in hers) for hers in self.standing.counts.values()}
+        return list(rows.pop()) if len(rows) == 1 else []
+
+    @property
     def open_seats(self) -> int:
         slots = (slot for key, slot in self.terms.slots.items() if key not in self.terms.past)
         return sum(map(self.standing.open_seats, slots))

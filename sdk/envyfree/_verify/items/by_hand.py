@@ -19,7 +19,7 @@ from envyfree.wire.items.entries import read_entries, read_moment
 from envyfree.wire.items.handing_on import next_balance
 from envyfree.wire.items.terms import read_terms
 
-_CAUSE = "the shares were set by hand"
+_CAUSE = "the shares were taken as they stood"
 
 
 def request_for(request: wire.AssignRequest, shares: Shares, keep_until: object) -> wire.AssignRequest:
