@@ -7,6 +7,7 @@ import re
 import signal
 import sys
 import threading
+import warnings
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -43,6 +44,7 @@ def run(flags: argparse.Namespace) -> int:
     proxies = Proxies(flags.proxy) if flags.proxy else None
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("waitress").setLevel(logging.CRITICAL)  # Its lines can name a request's path, which is a link.
+    warnings.simplefilter("ignore", envyfree.EnvyFreeWarning)  # They can hold someone's figures.
     with ExitStack() as resources:
         resources.callback((database := Database(flags.db)).close)
         store, clients = Store(database), _Clients(flags)

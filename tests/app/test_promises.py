@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 import pytest
 
 from benchmarks.app_user import App, Visitor
+from tests.support.groups import Group
 from tests.support.projects import ANA, BO, SHIFTS, divided, first_person, on_disk, started, upload
 from tests.support.servers import ROOT, run_command, wait_until
 
@@ -214,6 +215,7 @@ def test_a_stored_database_opens_whole(tmp_path):
     with App(tmp_path) as app:
         visitor = Visitor(app)
         assert "The result" in visitor.get(links["organiser"]).text
+        assert "Answers: 0 of 4" in Group(app).page().text
         assert json.loads(visitor.get(f"{links['person']}/mine.json").text) == json.loads(
             (stored / "receipt.json").read_text()
         )
@@ -221,3 +223,14 @@ def test_a_stored_database_opens_whole(tmp_path):
     with closing(sqlite3.connect(app.db)) as db, db:
         db.execute("UPDATE alembic_version SET version_num = 'later'")
     assert "a later version" in run_command("app", "--db", app.db).stderr
+
+
+def test_a_stored_database_of_groups_opens_whole(client, tmp_path):
+    """It has a rota with a swap, a proposal, a sealed answer and a draft of its second period, and a rent."""
+    stored = ROOT / "tests/stored/app-0002"
+    shutil.copy(stored / "app.sqlite3", tmp_path)
+    expected = json.loads((stored / "expected.json").read_text())
+    with App(tmp_path, f"--server={client.address}") as app:
+        visitor = Visitor(app)
+        assert {path: visitor.get(path).body.decode() for path in expected["files"]} == expected["files"]
+        assert [path for path, text in expected["pages"].items() if text not in visitor.get(path).text] == []

@@ -8,7 +8,7 @@ import pytest
 from icalendar import Calendar
 
 from benchmarks.item_cases import points
-from envyfree import Assignment, ConflictError, EnvyFreeWarning, InvalidInputError, Item, ItemProblem, rules
+from envyfree import Assignment, ConflictError, EnvyFreeWarning, InvalidInputError, Item, ItemProblem, judge, rules
 from tests.support.in_process import InProcess
 
 assign = InProcess().assign
@@ -146,3 +146,22 @@ def test_a_calendar_that_merges_three_revisions_shows_the_last():
         shown = {(str(one["SUMMARY"]), one["DTSTART"].dt) for one in merged.values() if one["STATUS"] != "CANCELLED"}
         assert shown == {(f"N: {holder(third, item.name)} ({item.name})", item.start) for item in third.items}
         assert len(merged) == 9
+
+
+def test_shares_set_by_hand_hand_on_what_the_servers_would():
+    problem = nights("2027-05-01", 7)
+    found = assign(problem)
+    by_hand = Assignment.from_shares(problem, found.shares)
+    assert (by_hand.balance, by_hand.certificate.values) == (found.balance, found.certificate.values)
+    assert Assignment.from_json(by_hand.to_json()).shares == found.shares
+
+
+def test_shares_set_by_hand_that_break_a_rule_are_judged_and_amended():
+    problem = nights("2027-05-01", 4)
+    shares = {"Ana": ["2027-05-01", "2027-05-02"], "Bo": ["2027-05-03"], "Cy": ["2027-05-04"]}
+    assert [fault.agent for fault in judge(problem, shares).faults] == ["Ana"]
+    assert not judge(problem, shares, keep_until=date(2027, 5, 3)).faults
+    mended = assign(problem, amend=Assignment.from_shares(problem, shares))
+    assert len(mended.shares["Ana"]) == 1 and not judge(problem, mended.shares).faults
+    with pytest.raises(InvalidInputError, match="only `assign` works out"):
+        Assignment.from_shares(replace(THINGS, total=100), {"Ana": ["x"], "Bo": ["y"]})

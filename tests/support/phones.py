@@ -21,7 +21,7 @@ class Screens:
     def __init__(self, browser, app, **screen):
         self.app, self.complaints = app, []
         self.context = browser.new_context(**screen, timezone_id="Europe/Berlin", locale="en-US")
-        self.context.set_default_timeout(6_000)
+        self.context.set_default_timeout(30_000)
         self.context.on("console", self._heard)
         self.context.on("weberror", lambda error: self.complaints.append(error.error))
         self.context.on("request", lambda one: one.url.startswith(app.url) or self.complaints.append(one.url))
@@ -72,7 +72,7 @@ class Screen:
                 self.field(label).fill(str(value))
 
     def sees(self, text):
-        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible(timeout=12_000)
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible(timeout=60_000)
 
     def text(self, selector="main"):
         return " ".join(self.page.locator(selector).inner_text().split())

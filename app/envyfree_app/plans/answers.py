@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from envyfree_app.limits import Refusal
 from envyfree_app.plans.plan import Plan, Slot, Value
-from envyfree_app.plans.slots import slots_of
+from envyfree_app.plans.slots import mark_keys, slots_of
 from envyfree_app.plans.words import money
 
 _FIGURE = re.compile(r"\d{1,12}(?:\.\d{1,6})?", re.ASCII)
@@ -73,7 +73,7 @@ class Answer(Value, frozen=True):
     def patched(self, patch: Patch, plan: Plan) -> "Answer":
         """A mark on what the organiser has since taken away is passed over."""
         words, marks = plan.task.words, dict(self.own.marks)
-        keys = {key for slot in slots_of(plan) for key in slot.marked_by}
+        keys = mark_keys(plan)
         for key, mark in patch.marks.items():
             if mark is None:
                 marks.pop(key, None)

@@ -22,6 +22,16 @@ def slots_of(plan: Plan) -> tuple[Slot, ...]:
     return plan.things
 
 
+def mark_keys(plan: Plan) -> frozenset[str]:
+    """All that an answer can mark. Every save asks."""
+    return _mark_keys_of(plan.dates) if plan.dates else frozenset(slot.key for slot in slots_of(plan))
+
+
+@lru_cache(maxsize=128)
+def _mark_keys_of(dates: Dates) -> frozenset[str]:
+    return frozenset(key for slot in _dated(dates) for key in slot.marked_by)
+
+
 def marks_along(strip: Strip) -> list[Decimal]:
     steps, rest = divmod(strip.length, strip.step)
     return [one.normalize() for one in (*(strip.step * at for at in range(int(steps) + bool(rest))), strip.length)]

@@ -37,6 +37,11 @@ class _Parser(HTTPRequestParser):
 class _Channel(HTTPChannel):
     parser_class = _Parser
 
+    def writable(self) -> bool:
+        """A worker sends its own reply, and wakes the loop for the rest. Else the loop spins, and starves the workers."""
+        is_the_workers = self.requests and self.total_outbufs_len < self.adj.outbuf_high_watermark
+        return bool(self.will_close or (not is_the_workers and super().writable()))
+
 
 def listen(site: WSGIApplication, address: str) -> tuple[Any, int]:
     """The server, which is bound but does not run yet, and its port."""

@@ -18,9 +18,7 @@ def test_a_rota_is_painted_divided_and_shown(app, phones):
     organiser.reload().press("Close the answers and divide")
     organiser.sees("Tell everyone to open their link again")
     person.reload().sees("Your share, Ana")
-    assert " days." in person.text() and "2 Mar" not in person.text(".share").replace("22 Mar", "").replace(
-        "12 Mar", ""
-    )
+    assert " days." in person.text() and "Tue 2 Mar" not in person.text(".share")
     person.look("first-schema-share")
 
 
