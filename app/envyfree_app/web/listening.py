@@ -38,7 +38,7 @@ class _Channel(HTTPChannel):
     parser_class = _Parser
 
     def writable(self) -> bool:
-        """A worker sends its own reply, and wakes the loop for the rest. Else the loop spins, and starves the workers."""
+        """A worker sends its own reply, and wakes the loop for the rest. A loop that spun would starve it."""
         is_the_workers = self.requests and self.total_outbufs_len < self.adj.outbuf_high_watermark
         return bool(self.will_close or (not is_the_workers and super().writable()))
 

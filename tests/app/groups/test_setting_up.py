@@ -153,3 +153,9 @@ def test_names_stay_text_in_every_download(app):
     group = Group(app, rota(names=["=1+1", "Bo\\;,"], title="A\\n,B;")).published()
     assert {row["Who"] for row in group.rows()} == {"'=1+1", "Bo\\;,"}
     assert b"SUMMARY:A\\\\n\\,B\\;: Bo\\\\\\;\\, (Night)" in group.get(None, "/schedule.ics").body
+
+
+def test_a_role_is_one_shift_however_it_is_capitalised(app, visitor):
+    sheet = b"date,role,Ana,Bo\n2055-05-03,First-line,1,2\n2055-05-04,FIRST-LINE,2,1\n2055-05-05,Backup,1,1\n"
+    rows = Group(app, link=upload(visitor, "rota", {"sheet": sheet}).path).published().rows()
+    assert [row["What"] for row in rows] == ["First-line", "First-line", "Backup"]

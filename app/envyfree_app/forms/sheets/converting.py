@@ -1,5 +1,6 @@
 """The SDK's problem as a plan and first answers. What a plan cannot say is refused, never dropped."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime, time
@@ -20,7 +21,7 @@ from envyfree_app.plans.answers import Marks
 from envyfree_app.plans.plan import Bound, Dates, OddDay, Person, Plan, Rules, Shift, Slot
 from envyfree_app.plans.slots import days_from
 from envyfree_app.plans.tasks import CANNOT
-from envyfree_app.plans.words import DAY
+from envyfree_app.plans.words import DAY, count
 
 
 def converted(problem: envyfree.ItemProblem, frame: Plan, zone: str) -> tuple[Plan, dict[str, Marks]]:
@@ -28,7 +29,7 @@ def converted(problem: envyfree.ItemProblem, frame: Plan, zone: str) -> tuple[Pl
     items = [item for item in problem.items if isinstance(item, envyfree.Item)]
     most = limits.CELLS if frame.task.goes_on else limits.THINGS
     if not (2 <= len(problem.agents) <= limits.PEOPLE and len(items) <= most):
-        found = f"It has {len(problem.agents):,} people and {len(items):,} {frame.noun}s"
+        found = f"It has {count(len(problem.agents), 'person')} and {count(len(items), frame.noun)}"
         raise Refusal(f"{found}. There can be from 2 to {limits.PEOPLE} people, and {most:,} {frame.noun}s.")
     if frame.task.goes_on and all(item.start for item in items):
         dates, keys = _dates(items, ZoneInfo(zone))
@@ -112,9 +113,12 @@ def _decimal(number: Fraction, places: int) -> str:
 def _dates(items: Sequence[envyfree.Item], zone: ZoneInfo) -> tuple[Dates, list[str]]:
     """Items with one name and the same hours are one shift. Also returns each item's key."""
     shifts: dict[Shift, dict[date, int]] = {}
+    spellings: dict[str, tuple[str, tuple[str, ...]]] = {}
     places = []
     for item in items:
         day, shift = _as_a_shift(item, zone)
+        name, tags = spellings.setdefault(shift.name.casefold(), (shift.name, shift.tags))
+        shift = replace(shift, name=name, tags=tags if name else shift.tags)
         if day in shifts.setdefault(shift, {}):
             raise Refusal(f"{item.name!r} is listed twice, or falls in the hour that the clock repeats. List it once.")
         shifts[shift][day] = item.people
@@ -138,7 +142,7 @@ def _as_a_shift(item: envyfree.Item, zone: ZoneInfo) -> tuple[date, Shift]:
     start, end = (one.astimezone(UTC).astimezone(zone) if one.tzinfo else one for one in (item.start, item.end))
     if start.second or end.second:
         raise Refusal(f"{item.name!r} starts or ends within a minute. Give whole minutes.")
-    words = [word for word in item.name.split() if word.strip(".,;:()[]") in item.tags]
+    words = [word for word in item.name.split() if not set(re.findall(r"\w+", word)).isdisjoint(item.tags)]
     days = (end.date() - start.date()).days + (end.time() > start.time())
     opens, closes = (None, None) if start.time() == end.time() == time() else (start.time(), end.time())
     name = _name(" ".join(words).strip(".,;:()[]")) if words else ""
