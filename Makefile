@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 STUBS ?= sdk
+OPENAPI ?= service/envyfree_service/http/openapi.json
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The tests start hundreds of processes, so modules are compiled once, on first use.
 unexport PYTHONDONTWRITEBYTECODE
@@ -21,7 +22,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/mypy --strict benchmarks examples
+	$(BIN)/mypy --strict benchmarks examples proto/openapi.py
 	$(BIN)/lint-imports --no-logo --no-cache
 	$(BIN)/buf lint
 	$(BIN)/hadolint deploy/Dockerfile
@@ -29,6 +30,7 @@ lint: .venv/.dev
 stubs: .venv/.dev .venv/oldest/.ready
 	.venv/oldest/bin/python -m grpc_tools.protoc -I proto --python_out=$(STUBS) --grpc_python_out=$(STUBS) \
 		--mypy_out=quiet:$(STUBS) --mypy_grpc_out=quiet:$(STUBS) proto/envyfree/v1/*.proto
+	$(BIN)/buf build --as-file-descriptor-set -o - | $(BIN)/python proto/openapi.py > $(OPENAPI)
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -17,6 +17,7 @@ NAMES = (
     "cp_sat",
     "files",
     "serving",
+    "transports",
     "neighbours",
     "app",
 )

@@ -27,6 +27,7 @@ from benchmarks.reference import TableOracle, fault
 class Server(NamedTuple):
     address: str
     process: psutil.Process
+    http_address: str | None = None
 
     def megabytes(self) -> float:
         return float(sum(one.memory_info().rss for one in [self.process, *self.process.children()])) / 2**20
@@ -52,7 +53,8 @@ def server(workers: int = 2, *flags: str, environment: Mapping[str, str] | None 
         try:
             while not (line := lines.readline()) and process.poll() is None:
                 time.sleep(0.05)
-            yield Server(json.loads(line)["address"], psutil.Process(process.pid))
+            listening = json.loads(line)
+            yield Server(listening["address"], psutil.Process(process.pid), listening.get("http_address"))
         finally:
             process.terminate()
 

@@ -24,7 +24,7 @@ ENV PATH=/opt/envyfree/bin:/usr/local/bin:/usr/bin:/bin \
 # A new volume takes its owner from here.
 RUN install -d -o 10001 -g 10001 /data
 USER 10001:10001
-EXPOSE 8000 50051 50052 9464
+EXPOSE 8000 8080 50051 50052 9464
 HEALTHCHECK --interval=15s --timeout=5s --start-period=15s CMD ["envyfree", "health", "--server", "127.0.0.1:50052"]
 ENTRYPOINT ["envyfree"]
 CMD ["serve"]

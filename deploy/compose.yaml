@@ -7,8 +7,10 @@ services:
     # On loopback only. Set a token and TLS before you publish these more widely.
     ports:
       - "127.0.0.1:50051:50051"
+      - "127.0.0.1:8080:8080"
       - "127.0.0.1:9464:9464"
     environment:
+      ENVYFREE_HTTP: "0.0.0.0:8080"
       ENVYFREE_WORKERS: "2"
       ENVYFREE_MAX_WORKER_MEMORY_MB: "1024"
       ENVYFREE_MAX_HELD_BYTES: "268435456"

@@ -41,9 +41,12 @@ spec:
           image: envyfree
           ports:
             - {name: grpc, containerPort: 50051}
+            - {name: http, containerPort: 8080}
             - {name: probe, containerPort: 50052}
             - {name: metrics, containerPort: 9464}
           env:
+            - {name: ENVYFREE_HTTP, value: "0.0.0.0:8080"}
+            - {name: ENVYFREE_MAX_PROGRAM_SIZE, value: "1000000"}
             - {name: ENVYFREE_WORKERS, value: "2"}
             - {name: ENVYFREE_MAX_WORKER_MEMORY_MB, value: "1024"}
             - {name: ENVYFREE_MAX_HELD_BYTES, value: "268435456"}

@@ -5,6 +5,9 @@ resources:
   - service.yaml
   - autoscaler.yaml
   - disruption-budget.yaml
+  - app-deployment.yaml
+  - app-service.yaml
+  - app-volume.yaml
 images:
   - name: envyfree
     newTag: 0.1.0

@@ -9,4 +9,5 @@ spec:
     app.kubernetes.io/name: envyfree
   ports:
     - {name: grpc, port: 50051, appProtocol: grpc}
+    - {name: http, port: 8080}
     - {name: metrics, port: 9464}

@@ -5,8 +5,10 @@ import gc
 import os
 import signal
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Mapping
 from contextlib import AsyncExitStack, suppress
+from typing import TYPE_CHECKING
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
@@ -17,9 +19,10 @@ from envyfree.wire.status import ASSIGNMENT_SERVICE, SERVICE
 from envyfree_service.access.credentials import Credentials
 from envyfree_service.addresses import real_address, split_host_port
 from envyfree_service.rpc.assigning import AssignmentServicer
-from envyfree_service.rpc.gate import Gate
+from envyfree_service.rpc.gate import Gate, Handler
 from envyfree_service.rpc.open_services import LONGEST_MESSAGE, open_handlers
 from envyfree_service.rpc.servicer import Servicer
+from envyfree_service.runs.jobs import Method
 from envyfree_service.settings import Settings, unknown_variables
 from envyfree_service.telemetry.logs import STANDARD_ERROR, open_log
 from envyfree_service.telemetry.metrics import Metrics
@@ -27,6 +30,9 @@ from envyfree_service.telemetry.metrics_port import serve_metrics
 from envyfree_service.telemetry.sink import Sink
 from envyfree_service.telemetry.traces import Tracer, is_wanted
 from envyfree_service.workers.pool import Pool
+
+if TYPE_CHECKING:
+    from envyfree_service.http.port import HttpPort
 
 _OPTIONS = [
     ("grpc.so_reuseport", 0),  # A second server on the same port must fail, not silently share it.
@@ -66,6 +72,8 @@ async def _serve(
             log.error("reload_failed", what=what, cause=fault)
         else:
             log.info("reloaded", what=what)
+        if http and what == "tls" and not fault:
+            renewals.append(asyncio.create_task(http.listen()))
 
     credentials, status = Credentials(settings), health.aio.HealthServicer()
     gate, pool = Gate(settings, log, metrics, credentials, tracer), Pool(settings, log, metrics)
@@ -74,15 +82,14 @@ async def _serve(
         asyncio.get_running_loop().add_signal_handler(stop_signal, stopping.set)
 
     server = grpc.aio.server(options=[*_OPTIONS, ("grpc.max_receive_message_length", settings.max_request_bytes)])
-    server.add_generic_rpc_handlers(
-        [
-            *(kind(settings, gate, pool, metrics).handler() for kind in (Servicer, AssignmentServicer)),
-            *open_handlers(status, gate.arrivals),
-        ]
-    )
+    dividing, assigning = Servicer(settings, gate, pool, metrics), AssignmentServicer(settings, gate, pool, metrics)
+    server.add_generic_rpc_handlers([dividing.handler(), assigning.handler(), *open_handlers(status, gate.arrivals)])
     for service in (SERVICE, ASSIGNMENT_SERVICE):
         await status.set(service, health_pb2.HealthCheckResponse.SERVING)
     addresses = {"address": listen_on(server, settings.listen, credentials.for_server())}
+
+    http = _http_port(dividing.methods() | assigning.methods(), settings, gate, pool, credentials)
+    renewals: deque[asyncio.Task[None]] = deque(maxlen=1)
 
     async with AsyncExitStack() as running:
         if settings.metrics_listen:
@@ -95,6 +102,10 @@ async def _serve(
             addresses["probe_address"] = listen_on(probe, settings.probe_listen, None)
             await probe.start()
             running.push_async_callback(probe.stop, None)
+        if http:
+            running.callback(http.close)
+            await http.listen()
+            addresses["http_address"] = http.address
         await server.start()
         gc.freeze()
         log.info("listening", **addresses, workers=settings.workers, tls=settings.tls is not None)
@@ -106,32 +117,50 @@ async def _serve(
 
         await stopping.wait()
         log.info("draining", active_calls=gate.active)
+        if http:
+            http.announce_the_end()
         # It waits for each watcher to take the news, and one that does not read must not hold up the exit.
         await asyncio.wait([asyncio.create_task(status.enter_graceful_shutdown())], timeout=1)
         await asyncio.sleep(settings.drain_delay)
+        if http:
+            http.stop_listening()
         await _drain(server, gate, settings.drain_seconds)
     if handlers := asyncio.all_tasks() - {asyncio.current_task()}:
         await asyncio.wait(handlers, timeout=1)  # gRPC prints a traceback for each that outlives the loop.
     log.info("stopped")
 
 
+def _http_port(
+    methods: Mapping[Method, Handler], settings: Settings, gate: Gate, pool: Pool, credentials: Credentials
+) -> "HttpPort | None":
+    """Its libraries are imported only if it is wanted, as a private server should start at once."""
+    if not settings.http:
+        return None
+    from envyfree_service.http.calls import Calls
+    from envyfree_service.http.port import HttpPort
+    from envyfree_service.http.site import Site
+
+    return HttpPort(Site(Calls(methods, settings, gate, pool), settings), settings, credentials)
+
+
 async def _drain(server: grpc.aio.Server, gate: Gate, seconds: float) -> None:
     """gRPC would wait for the health watchers too, which never finish, so we count the calls that matter."""
     closing = asyncio.create_task(server.stop(seconds + _LAST_REPLIES))
     deadline = time.monotonic() + seconds
-    while gate.unfinished and time.monotonic() < deadline:
-        await asyncio.wait([closing], timeout=0.02)
+    while gate.unfinished and time.monotonic() < deadline:  # noqa: ASYNC110 (once, at the very end)
+        await asyncio.sleep(0.02)
     await asyncio.wait([closing], timeout=_LAST_REPLIES)
     await server.stop(None)
     await closing
 
 
 def _warn_if_exposed(settings: Settings, credentials: Credentials, log: FilteringBoundLogger) -> None:
-    host = split_host_port(settings.listen)[0]
-    with suppress(ValueError):
-        host = "localhost" if real_address(host).is_loopback else host
     lacks = {"TLS": not settings.tls, "a token": credentials.callers.is_open and not settings.tls_client_ca}
-    if host != "localhost" and (missing := [name for name, is_missing in lacks.items() if is_missing]):
-        log.warning(
-            "unprotected", address=settings.listen, message=f"serving beyond loopback without {' or '.join(missing)}"
-        )
+    for address in filter(None, (settings.listen, settings.http)):
+        host = split_host_port(address)[0]
+        with suppress(ValueError):
+            host = "localhost" if real_address(host).is_loopback else host
+        if host != "localhost" and (missing := [name for name, is_missing in lacks.items() if is_missing]):
+            log.warning(
+                "unprotected", address=address, message=f"serving beyond loopback without {' or '.join(missing)}"
+            )

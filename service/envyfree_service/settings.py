@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
@@ -48,6 +49,14 @@ def _seconds(text: str) -> float:
 def _address(text: str) -> str:
     split_host_port(text)
     return text
+
+
+def _origins(text: str) -> tuple[str, ...]:
+    """As browsers send them, so that one which is listed cannot fail to match."""
+    origins = tuple(one.strip().lower().removesuffix("/") for one in text.split(","))
+    if not all(re.fullmatch(r"https?://(?:[a-z0-9.-]+|\[[0-9a-f:]+\])(?::[0-9]{1,5})?", one) for one in origins):
+        raise ValueError("must list origins such as https://rota.example.org, with no path and no *")
+    return tuple(one.removesuffix(":443" if one.startswith("https") else ":80") for one in origins)
 
 
 def _one_of(*choices: str) -> Callable[[str], str]:
@@ -124,6 +133,9 @@ class Settings:
     max_items: int = _setting(5000, _positive, "items to assign")
     max_pairs: int = _setting(400_000, _positive, "agents × items to assign")
     max_rules: int = _setting(5000, _count(0), "rules for an assignment")
+    http: str = _setting("", _address, "where to serve the Connect protocol, for callers without gRPC")
+    http_origins: tuple[str, ...] = _setting(_NO_TOKENS, _origins, "origins whose pages may call it, with commas")
+    http_read_seconds: float = _setting(5.0, _seconds, "seconds to send headers, and for a body to fall behind")
 
     @property
     def tls(self) -> Tls | None:

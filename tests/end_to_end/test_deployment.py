@@ -1,3 +1,4 @@
+import argparse
 import re
 import shutil
 import subprocess
@@ -7,6 +8,7 @@ import pytest
 import yaml
 from kubernetes_validate import validate
 
+from envyfree_app.command import add_arguments
 from envyfree_service.settings import read_settings
 from envyfree_service.telemetry.metrics import Metrics
 from tests.support.servers import ROOT
@@ -24,6 +26,7 @@ def test_the_manifests_are_valid_and_their_settings_exist():
     compose = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]["envyfree"]
     for variables in (compose["environment"], {one["name"]: one["value"] for one in pod["containers"][0]["env"]}):
         settings = read_settings({}, variables)
+        assert variables.pop("ENVYFREE_HTTP") == settings.http == "0.0.0.0:8080"
         assert all(getattr(settings, name[9:].lower()) == float(value) for name, value in variables.items())
         assert memory_needed(settings) <= 4608 << 20
     assert (pod["containers"][0]["resources"]["limits"]["memory"], compose["mem_limit"]) == ("4608Mi", "4608m")
@@ -49,6 +52,24 @@ def test_the_secure_overlay_mounts_every_file_that_it_names():
     mounts = {one["mountPath"]: one["name"] for one in container["volumeMounts"]}
     files = (settings.tls_cert, settings.tls_key, settings.callers_file)
     assert {mounts[str(Path(file).parent)] for file in files} == {one["name"] for one in added["volumes"]}
+
+
+def test_the_apps_flags_exist_and_its_files_are_on_its_volumes():
+    base, patch, claim = (
+        yaml.safe_load((ROOT / "deploy" / f"{name}.yaml").read_text())
+        for name in ("kubernetes/app-deployment", "kubernetes-secure/app", "kubernetes/app-volume")
+    )
+    pod, added = (one["spec"]["template"]["spec"] for one in (base, patch))
+    (container,), (secure,) = pod["containers"], added["containers"]
+    assert secure["args"][:-1] == container["args"]
+    container |= {"args": secure["args"], "volumeMounts": container["volumeMounts"] + secure["volumeMounts"]}
+    pod["volumes"] += added["volumes"]
+    validate(base, "1.33", strict=True)
+    add_arguments(parser := argparse.ArgumentParser())
+    flags, volumes = parser.parse_args(container["args"][1:]), {one["name"]: one for one in pod["volumes"]}
+    mounts = {Path(one["mountPath"]): volumes[one["name"]] for one in container["volumeMounts"]}
+    assert mounts[flags.db.parent]["persistentVolumeClaim"]["claimName"] == claim["metadata"]["name"]
+    assert mounts[Path(flags.tls_ca).parent]["secret"]["items"][0]["path"] == Path(flags.tls_ca).name
 
 
 @pytest.mark.skipif(not shutil.which("promtool"), reason="needs promtool")

@@ -79,7 +79,9 @@ def test_an_installed_copy_works_outside_the_checkout(source, tmp_path):
 
 
 def test_the_stubs_are_fresh(tmp_path):
-    run("make", "--old-file=.venv/.dev", "stubs", f"STUBS={tmp_path}", cwd=ROOT)
+    run("make", "--old-file=.venv/.dev", "stubs", f"STUBS={tmp_path}", f"OPENAPI={tmp_path}/api", cwd=ROOT)
+    assert (tmp_path / "api").read_text() == (ROOT / "service/envyfree_service/http/openapi.json").read_text()
+    (tmp_path / "api").unlink()
     fresh, committed = (
         {path.name: path.read_text() for path in (folder / "envyfree/v1").glob("*_pb2*.py*")}
         for folder in (tmp_path, ROOT / "sdk")

@@ -1,6 +1,5 @@
 """A request in JSON as a `Problem`."""
 
-import json
 from typing import Any
 
 from envyfree._storage import proto_json
@@ -11,18 +10,13 @@ from envyfree.security import Tls
 from envyfree.transcript import Transcript, entries_from_wire
 from envyfree.v1 import core_pb2
 from envyfree.v1 import division_service_pb2 as wire
+from envyfree.wire.json_form import spell_out
 from envyfree.wire.numbers import invalid, to_fraction
 from envyfree.wire.profiles import CANNOT, check_names, check_shape
 
 
 def read_request(text: str) -> Problem:
-    data = proto_json.loads(text)
-    for field in ("method", "schedule"):  # "nash" will do for "METHOD_NASH".
-        if isinstance(name := data.get(field), str) and name.isalpha():
-            data[field] = f"{field}_{name}".upper()
-    for agent in data["agents"] if isinstance(data.get("agents"), list) else ():
-        _spell_out_non_numbers(agent)
-    request = proto_json.fill(wire.DivideRequest(), data)
+    request = proto_json.fill(wire.DivideRequest(), spell_out(proto_json.loads(text)))
     check_names([agent.name for agent in request.agents])
     axis = axis_from_wire(request.axis)
 
@@ -46,14 +40,6 @@ def read_request(text: str) -> Problem:
         )
     agents = {agent.name: _agent(agent, f"agents[{index}]") for index, agent in enumerate(request.agents)}
     return Problem(agents, axis, stated)
-
-
-def _spell_out_non_numbers(agent: object) -> None:
-    """A null among the values is "cannot". Anything else gets, as text, the usual error that names its place."""
-    for field in ("values", "densities", "breakpoints"):
-        if isinstance(agent, dict) and isinstance(agent.get(field), list):
-            items = [CANNOT if item is None and field == "values" else item for item in agent[field]]
-            agent[field] = [item if isinstance(item, str) else json.dumps(item) for item in items]
 
 
 def _choice(enum: Any, number: int) -> str:

@@ -26,6 +26,8 @@ class Credentials:
         }
         self._seen = {what: _contents(paths) for what, (paths, _) in self._watched.items()}
         self._pending: Any = None
+        self.pem: tuple[bytes | None, bytes, bytes] | None = None
+        """The CA for clients, the chain and the key that are in force."""
         for _, load in self._watched.values():
             try:
                 load()
@@ -89,6 +91,7 @@ class Credentials:
                 raise ValueError("serving with TLS needs a certificate and its key")
             prove(chain, key)
             self._pending = grpc.ssl_server_certificate_configuration([(key, chain)], ca)
+            self.pem = ca, chain, key
 
 
 def _fault_of(load: Callable[[], None]) -> str | None:

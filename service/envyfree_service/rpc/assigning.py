@@ -1,12 +1,11 @@
 """AssignmentService, behind the same gate and on the same workers as DivisionService."""
 
-from typing import Any
-
 import grpc
 
 from envyfree.v1 import assignment_service_pb2 as wire
 from envyfree.wire.status import ASSIGNMENT_SERVICE
-from envyfree_service.rpc.gate import Gate, Rpc
+from envyfree_service.rpc.gate import Gate, Handler, Rpc
+from envyfree_service.rpc.grpc_handlers import grpc_handler
 from envyfree_service.rpc.streaming import stream
 from envyfree_service.rpc.streams import Outbox
 from envyfree_service.runs.intake import SHORT_REQUEST_BYTES
@@ -23,12 +22,11 @@ class AssignmentServicer:
     def __init__(self, settings: Settings, gate: Gate, pool: Pool, metrics: Metrics) -> None:
         self._settings, self._gate, self._pool, self._metrics = settings, gate, pool, metrics
 
+    def methods(self) -> dict[Method, Handler]:
+        return {"Assign": self._assign, "WatchAssign": self._watch}
+
     def handler(self) -> grpc.GenericRpcHandler:
-        methods: dict[str, Any] = {
-            "Assign": grpc.stream_unary_rpc_method_handler(self._gate.admitting("Assign", self._assign)),
-            "WatchAssign": grpc.stream_stream_rpc_method_handler(self._gate.admitting("WatchAssign", self._watch)),
-        }
-        return grpc.method_handlers_generic_handler(ASSIGNMENT_SERVICE, methods)
+        return grpc_handler(ASSIGNMENT_SERVICE, self.methods(), self._gate)
 
     async def _assign(self, call: Rpc) -> bytes:
         return await self._run(call, await self._job(call, "Assign"), None)

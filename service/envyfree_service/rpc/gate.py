@@ -30,6 +30,8 @@ from envyfree_service.telemetry.traces import NO_TRACE, Trace, Tracer
 
 Context: TypeAlias = "grpc.aio.ServicerContext[bytes, bytes]"
 _Result = TypeVar("_Result")
+Handler: TypeAlias = Callable[["Rpc"], Awaitable[bytes | None]]
+"""It returns the reply, or writes several to the call's context."""
 
 _TRACEPARENT = re.compile(r"(?!ff)[0-9a-f]{2}-(?!0{32})([0-9a-f]{32})-(?!0{16})([0-9a-f]{16})-[0-9a-f]{2}(-.*)?")
 # Checking and sending a partial result takes time in proportion to the run that made it.
@@ -51,6 +53,7 @@ class Rpc:
     caller: str = field(default="", kw_only=True)
     """Empty until she is known."""
     trace: Trace = field(default=NO_TRACE, kw_only=True)
+    request_id: str = field(default="", kw_only=True)
 
     def tell(self, event: EventRecord, metrics: Metrics) -> None:
         self.log.info(event.kind, **event.place, **event.detail)
@@ -96,7 +99,7 @@ class Gate:
     def _held_bytes(self) -> int:
         return sum(holding.size for holding in tuple(self.unfinished))
 
-    def admitting(self, method: str, handle: Callable[[Rpc], Awaitable[bytes | None]]) -> Callable[..., Any]:
+    def admitting(self, method: str, handle: Handler) -> Callable[..., Any]:
         """Every method is served as a stream of requests, since gRPC reads a lone request before its handler starts."""
 
         async def serve(messages: object, context: Context) -> bytes | None:
@@ -119,7 +122,7 @@ class Gate:
         limited = remaining is None or remaining > self._settings.max_run_seconds
         allowed = self._settings.max_run_seconds if remaining is None or limited else remaining
         call = Rpc(context, self._log.bind(**identity), holding, started + allowed, started + allowed * _RUNNING_PART)
-        call.trace = self._tracer.start(method, metadata, request_id)
+        call.request_id, call.trace = request_id, self._tracer.start(method, metadata, request_id)
 
         code, details = grpc.StatusCode.CANCELLED, {}
         try:

@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
-from typing import Any
 
 import grpc
 
@@ -14,7 +13,8 @@ from envyfree.v1.oracle_service_pb2 import Transcript
 from envyfree.wire.status import SERVICE
 from envyfree_service.oracles import Oracles
 from envyfree_service.oracles.hosted import CallerOracles
-from envyfree_service.rpc.gate import Gate, Rpc
+from envyfree_service.rpc.gate import Gate, Handler, Rpc
+from envyfree_service.rpc.grpc_handlers import grpc_handler
 from envyfree_service.rpc.inline import Inline
 from envyfree_service.rpc.streaming import FAREWELL_SECONDS, stream
 from envyfree_service.rpc.streams import Outbox
@@ -34,17 +34,16 @@ class Servicer:
         self._settings, self._gate, self._pool, self._metrics = settings, gate, pool, metrics
         self._inline = Inline(settings)
 
-    def handler(self) -> grpc.GenericRpcHandler:
-        admitting = self._gate.admitting
-        methods: dict[str, Any] = {
-            "Divide": grpc.stream_unary_rpc_method_handler(admitting("Divide", self._divide)),
-            "WatchDivide": grpc.stream_stream_rpc_method_handler(admitting("WatchDivide", self._watch)),
-            "DivideInteractively": grpc.stream_stream_rpc_method_handler(
-                admitting("DivideInteractively", self._converse)
-            ),
-            "Verify": grpc.stream_unary_rpc_method_handler(admitting("Verify", self._verify)),
+    def methods(self) -> dict[Method, Handler]:
+        return {
+            "Divide": self._divide,
+            "WatchDivide": self._watch,
+            "DivideInteractively": self._converse,
+            "Verify": self._verify,
         }
-        return grpc.method_handlers_generic_handler(SERVICE, methods)
+
+    def handler(self) -> grpc.GenericRpcHandler:
+        return grpc_handler(SERVICE, self.methods(), self._gate)
 
     async def _read(self, call: Rpc) -> bytes:
         return await self._gate.read_request(call, self._settings.max_run_seconds) or b""

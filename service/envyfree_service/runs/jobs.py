@@ -27,6 +27,13 @@ class Job:
 
 
 @dataclass(frozen=True)
+class Translation(Job):
+    """`request` is a message of that method which is too long for the event loop to turn from or into JSON."""
+
+    is_reply: bool = False
+
+
+@dataclass(frozen=True)
 class Questions:
     batches: list[bytes]
     """A serialized AnswerRequest for each agent who is asked."""

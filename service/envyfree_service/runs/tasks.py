@@ -17,8 +17,9 @@ from envyfree_protocol.run import Schedule
 from envyfree_protocol.solve import solve
 from envyfree_service.runs import intake, responses, validation
 from envyfree_service.runs.answer_book import AnswerBook, OutOfTime
-from envyfree_service.runs.jobs import ASSIGNING, EventRecord, Job, Outline, Questions
+from envyfree_service.runs.jobs import ASSIGNING, EventRecord, Job, Outline, Questions, Translation
 from envyfree_service.runs.judging import judge
+from envyfree_service.runs.translating import translate
 from envyfree_service.settings import Settings
 
 
@@ -34,6 +35,8 @@ class Host(NamedTuple):
 
 def perform_or_outline(job: Job, host: Host) -> bytes | Outline:
     """A long request is parsed here first. Only oracles or a partial result need the server to see it too."""
+    if isinstance(job, Translation):
+        return translate(job)
     if not job.outline_only:
         return perform(job, host)
     request = intake.read_divide_request(job, host.settings)

@@ -1,5 +1,6 @@
 """Absences from an iCalendar file, with its repeating and all-day events."""
 
+import re
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
@@ -20,7 +21,7 @@ def read_calendar(text: str, period: Span) -> list[Absence]:
         if not text.rstrip().upper().endswith("END:VCALENDAR"):
             raise ValueError("it is cut off before END:VCALENDAR")
         events: list[Any] = []
-        for calendar in icalendar.Calendar.from_ical(text.lstrip().encode(), multiple=True):
+        for calendar in icalendar.Calendar.from_ical(_tidied(text).encode(), multiple=True):
             for number, event in enumerate(calendar.walk("VEVENT")):
                 _check(event)
                 event.setdefault("UID", f"event {number}")
@@ -52,3 +53,8 @@ def _absence(event: Any) -> Absence:
 
 def _moment(when: date) -> datetime:
     return when if isinstance(when, datetime) else datetime.combine(when, time())
+
+
+def _tidied(text: str) -> str:
+    """With bare carriage returns the parser finds no event, and says nothing."""
+    return re.sub(r"\r\n?", "\n", text.lstrip())

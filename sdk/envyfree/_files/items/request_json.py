@@ -7,6 +7,7 @@ from envyfree.errors import InvalidInputError
 from envyfree.items import ItemProblem
 from envyfree.v1 import assignment_service_pb2 as wire
 from envyfree.wire.items.terms import read_terms
+from envyfree.wire.json_form import spell_out
 from envyfree.wire.profiles import CANNOT
 
 
@@ -18,11 +19,7 @@ def read_request(text: str) -> ItemProblem:
         raise InvalidInputError("the JSON has no list of items; a request for a cake is for `divide`")
     if "amend" in data:
         raise InvalidInputError("the request amends an assignment; take that part out, and give it to --amend")
-    data["items"] = [{"name": item} if isinstance(item, str) else item for item in data["items"]]
-    for agent in data["agents"] if isinstance(data.get("agents"), list) else ():
-        if isinstance(agent, dict) and isinstance(agent.get("values"), list):
-            agent["values"] = [CANNOT if figure is None else figure for figure in agent["values"]]
-    read_terms(request := proto_json.fill(wire.AssignRequest(), data))
+    read_terms(request := proto_json.fill(wire.AssignRequest(), spell_out(data)))
     rules = []
     for message in request.rules:
         body = getattr(message, kind := message.WhichOneof("kind") or "")

@@ -1,0 +1,34 @@
+"""Requests from JSON, and replies into it."""
+
+import json
+
+from google.protobuf import json_format, message_factory
+from google.protobuf.descriptor import MethodDescriptor
+
+from envyfree import InvalidInputError
+from envyfree.v1 import assignment_service_pb2, division_service_pb2
+from envyfree.wire import json_form
+from envyfree_service.runs.jobs import Translation
+
+DESCRIPTORS: dict[str, MethodDescriptor] = {
+    method.name: method
+    for module in (division_service_pb2, assignment_service_pb2)
+    for service in module.DESCRIPTOR.services_by_name.values()
+    for method in service.methods
+}
+
+
+def translate(job: Translation) -> bytes:
+    method = DESCRIPTORS[job.method]
+    if job.is_reply:
+        reply = message_factory.GetMessageClass(method.output_type).FromString(job.request)
+        fields = json_format.MessageToDict(reply, always_print_fields_with_no_presence=True)
+        return json.dumps(fields, separators=(",", ":")).encode()
+    try:
+        data = json_form.loads(job.request.decode("utf-8-sig"))
+        json_form.spell_out(data["request"] if isinstance(data.get("request"), dict) else data)
+    except UnicodeDecodeError as error:
+        raise InvalidInputError(f"the JSON must be in UTF-8, and byte {error.start} is not") from None
+    except RecursionError:
+        raise InvalidInputError("the JSON is nested too deeply") from None
+    return json_form.fill(message_factory.GetMessageClass(method.input_type)(), data).SerializeToString()
