@@ -140,7 +140,7 @@ def test_an_uploaded_burden_is_read_as_one_and_the_advice_can_be_followed(app):
     page = upload(visitor, table := (rotas / "no_answer.csv").read_text())
     assert (page.status, "has not answered" in page.text, "Further options”" in page.text) == (400, True, True)
     assert "Read 3 people" in upload(visitor, table, table_options="--empty usual").text
-    assert "Read 2 agents" in upload(visitor, table, table_options="--ignore 'Wen'").text
+    assert "Read 2 people" in upload(visitor, table, table_options="--ignore 'Wen'").text
     assert "Each further option" in upload(visitor, table, table_options="--path /etc").text
 
 
