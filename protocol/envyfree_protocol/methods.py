@@ -6,10 +6,9 @@ from enum import Enum
 
 from gmpy2 import mpq
 
-from envyfree_protocol import connected, nash, utilitarian
+from envyfree_protocol import connected, nash, shortcut, utilitarian
 from envyfree_protocol.cake.valuations import Slopes
 from envyfree_protocol.errors import Unsuited
-from envyfree_protocol.main import driver
 from envyfree_protocol.problem import Found, Method, Problem
 from envyfree_protocol.run import Run
 
@@ -51,7 +50,7 @@ def _connected_is_inexact(problem: Problem) -> str | None:
 
 
 METHODS = {
-    Method.MAIN: Entry(driver.divide, {Need.ORACLES, Need.SLOPES}, _main_is_inexact),
+    Method.MAIN: Entry(shortcut.divide, {Need.ORACLES, Need.SLOPES}, _main_is_inexact),
     Method.NASH: Entry(nash.divide, {Need.WEIGHTS, Need.ORACLES, Need.SLOPES}, thrifty=True),
     Method.CONNECTED: Entry(
         connected.divide, {Need.ORACLES, Need.SLOPES, Need.BURDEN}, _connected_is_inexact, connected=True

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from envyfree_protocol import events
 from envyfree_protocol.asking.ledger import Ledger, Worth
 from envyfree_protocol.cake.pieces import ZERO, Deal, Piece
+from envyfree_protocol.queries import Query
 
 
 class Schedule(StrEnum):
@@ -26,6 +27,7 @@ class Frame(Protocol):
     parent_id: int | None
     depth: int
     reason: events.Reason
+    agents: Sequence[int]
     deals: list[Deal]
 
 
@@ -47,6 +49,8 @@ class Run:
     cuts_by: Counter[int] = field(default_factory=Counter)
     settled_shares: Callable[[], list[Piece]] | None = None
     """The last envy-free shares, for a partial result. A method that has none leaves this unset."""
+    next_in_transcript: Callable[[], Query | None] = lambda: None
+    """In a resumed run, the query that the broken one asked next."""
 
     def named(self, agents: Iterable[int]) -> events.Names:
         return tuple([self.names[agent] for agent in agents])

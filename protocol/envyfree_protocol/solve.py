@@ -32,6 +32,7 @@ def solve(
     ask: Ask = _no_oracles,
     observer: Callable[[events.Event], None] = lambda event: None,
     poll: Callable[[], None] = lambda: None,
+    next_in_transcript: Callable[[], Query | None] = lambda: None,
 ) -> Outcome:
     """Divide the cake. `ask` and `poll` may raise `Interrupted`, which `allow_partial` turns into a residue."""
     oracles, cake, method = problem.oracles, problem.cake, METHODS[problem.method]
@@ -43,6 +44,7 @@ def solve(
     tolerance = problem.tolerance if oracles or method.why_inexact(problem) else ZERO
     ledger = Ledger(steps, cake, answering_for_slopes(problem.profiles, ask), poll, problem.budget, tolerance)
     run = Run(problem.names, cake, ledger, observer, problem.schedule, tolerance, problem.guessing)
+    run.next_in_transcript = next_in_transcript
     valuations = [profile or ledger.tables[agent] for agent, profile in enumerate(problem.profiles)]
 
     interruption = None

@@ -41,6 +41,8 @@ class Ledger:
         self._origin, self._end = cake[0][0], cake[-1][1]
         self._ask = ask
         self.poll = poll
+        self.before_cuts: Callable[[int], None] = lambda cuts: None
+        """Called between rounds of queries, so it may ask some of its own."""
         self._budget = budget
         self._profiles = {agent: steps for agent, steps in enumerate(profiles) if steps}
         self.tables = {
@@ -50,7 +52,7 @@ class Ledger:
         self._cumulative: dict[mpq, Worth] = {self._origin: at_origin}
         self._worth: dict[Piece, Worth] = {}
         self._profile_cuts: dict[tuple[int, mpq], mpq] = {}
-        self._spent = 0
+        self.spent = 0
         self.cut_counts = [0] * len(profiles)
         self._evals = [0] * len(profiles)
         self.panel = Panel.of(profiles)
@@ -71,7 +73,16 @@ class Ledger:
 
     def for_profiles(self, profiles: Sequence[Steps]) -> "Ledger":
         """A fresh ledger with the same budget, for other profiles of the same cake."""
-        return Ledger(profiles, ((self._origin, self._end),), self._ask, self.poll, self._budget)
+        fresh = Ledger(profiles, ((self._origin, self._end),), self._ask, self.poll, self._budget)
+        fresh.before_cuts = self.before_cuts
+        return fresh
+
+    def points_valued_by(self, agents: Sequence[int]) -> list[mpq]:
+        """In order. A piece that ends at these costs them no query."""
+        if self.panel:
+            everyone = sum(map(self._bits.__getitem__, agents))
+            return sorted(point for point, known in self._valued.items() if known & everyone == everyone)
+        return sorted(point for point, known in self._cumulative.items() if known.keys() >= set(agents))
 
     def curve(self, agent: int) -> Steps | AnswerTable:
         """The best picture of an agent's valuation that costs no query. Only guesses may rest on it."""
@@ -122,6 +133,7 @@ class Ledger:
     def cuts(self, wanted: Sequence[tuple[int, Piece, mpq]]) -> list[mpq]:
         """For each (agent, piece, value), a point with that much of the piece to its right, in one round."""
         self.poll()
+        self.before_cuts(len(wanted))
         worths = self.values_for([((agent,), piece) for agent, piece, _ in wanted])
         targets = [
             (agent, *self._locate(agent, piece, worth[agent] - kept))
@@ -220,6 +232,6 @@ class Ledger:
                 self._cumulative[query.end][agent] = self.tables[agent].record_eval(query, answer)
 
     def _spend(self, queries: int) -> None:
-        if self._budget is not None and self._spent + queries > self._budget:
+        if self._budget is not None and self.spent + queries > self._budget:
             raise BudgetExhausted(self._budget)
-        self._spent += queries
+        self.spent += queries

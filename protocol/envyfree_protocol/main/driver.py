@@ -12,6 +12,13 @@ from envyfree_protocol.problem import Found, Problem
 from envyfree_protocol.run import Run
 
 
+class Settled(Exception):
+    """Ends the run from within, with a division of the whole cake that takes the place of Main's."""
+
+    def __init__(self, shares: list[Piece]) -> None:
+        self.shares = shares
+
+
 def divide(problem: Problem, run: Run) -> Found:
     folding = None
     if not problem.oracles and any(isinstance(profile, Slopes) for profile in problem.profiles):
@@ -26,5 +33,8 @@ def divide(problem: Problem, run: Run) -> Found:
 
     run.settled_shares = lambda: unfolded(checkpoint.shares())
     everyone = range(len(problem.names))
-    deal = main(run, everyone, problem.cake, "request")
+    try:
+        deal = main(run, everyone, problem.cake, "request")
+    except Settled as settled:
+        return Found(unfolded(settled.shares))
     return Found(unfolded([deal[agent] for agent in everyone]))

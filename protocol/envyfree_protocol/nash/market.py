@@ -14,17 +14,29 @@ from envyfree_protocol.nash.spending import amounts_at
 
 
 def equilibrium(
-    values: Sequence[Sequence[mpq]], budgets: Sequence[mpq], poll: Callable[[], None]
+    values: Sequence[Sequence[mpq]],
+    budgets: Sequence[mpq],
+    poll: Callable[[], None],
+    near: Sequence[dict[int, float]] | None = None,
 ) -> tuple[Forest, int]:
-    """The forest at equilibrium, and the number of pivots that it took."""
+    """The forest at equilibrium, and the number of pivots that it took. `near` has amounts to start from."""
     logs = np.array([_logs(row) for row in polled(values, poll)])
-    relative = np.exp(logs - logs.max(axis=1, keepdims=True))
-    relative /= relative.sum(axis=1, keepdims=True)
-    total_budget = sum(budgets, ZERO)
-    amounts, prices = estimate_amounts(relative, np.array([float(b / total_budget) for b in budgets]), poll)
+    if near is None:
+        relative = np.exp(logs - logs.max(axis=1, keepdims=True))
+        relative /= relative.sum(axis=1, keepdims=True)
+        total_budget = sum(budgets, ZERO)
+        amounts, prices = estimate_amounts(relative, np.array([float(b / total_budget) for b in budgets]), poll)
+        guess, appeal = round_amounts(amounts, prices, np.isfinite(logs)), logs - np.log(prices)
+    else:
+        guess = [
+            {agent: part for agent, part in owners.items() if part and values[agent][cell]}
+            or {int(logs[:, cell].argmax()): 1.0}
+            for cell, owners in enumerate(near)
+        ]
+        appeal = logs
 
     forest = Forest(values, budgets, poll)
-    _plant(forest, round_amounts(amounts, prices, np.isfinite(logs)), logs - np.log(prices))
+    _plant(forest, guess, appeal)
     pivots = _pivot_to_equilibrium(forest, logs)
     _settle_ties(forest, logs, budgets, poll)
     return forest, pivots
@@ -49,11 +61,12 @@ def _settle_ties(forest: Forest, logs: Floats, budgets: Sequence[mpq], poll: Cal
 
 
 def _has_cycle(buyers: Sequence[list[int]], agents: int) -> bool:
-    tree_of = np.arange(agents)
+    tree_of = list(range(agents))
     for shared in (one for one in buyers if len(one) > 1):
-        if len(trees := np.unique(tree_of[shared])) < len(shared):
+        if len(trees := {tree_of[agent] for agent in shared}) < len(shared):
             return True
-        tree_of[np.isin(tree_of, trees)] = trees[0]
+        joined = min(trees)
+        tree_of = [joined if tree in trees else tree for tree in tree_of]
     return False
 
 

@@ -47,8 +47,11 @@ class AnswerBook:
         self._inherited = self._last_id = len(transcript.entries)
         self._fresh: Counter[tuple[int, type[Query]]] = Counter()
         self.round_trips = self.replayed = 0
-        for index, entry in enumerate(transcript.entries):
+        self._in_order = [
             self._enter(entry, index + 1, f"transcript.entries[{index}]")
+            for index, entry in enumerate(transcript.entries)
+        ]
+        self._furthest_id = 0
         self._take(answers)
 
     def ask(self, batch: Sequence[tuple[int, Query]]) -> list[mpq]:
@@ -66,7 +69,11 @@ class AnswerBook:
         self._fresh.update((agent, type(query)) for agent, query in fresh if (agent, query) in self._entries)
         if any(key not in self._entries for key in fresh):
             raise OutOfTime
+        self._furthest_id = max([self._furthest_id, *(self._entries[key].id for key in batch)])
         return [self._number(agent, query) for agent, query in batch]
+
+    def next_in_transcript(self) -> Query | None:
+        return self._in_order[self._furthest_id] if self._furthest_id < self._inherited else None
 
     def fresh_counts(self, agent: int) -> tuple[int, int] | None:
         """The cuts and evals that an oracle has answered in this call. None for a profile."""
@@ -88,12 +95,13 @@ class AnswerBook:
             for entry in wire.Transcript.FromString(transcript).entries:
                 self._enter(entry, entry.query.id, "query")
 
-    def _enter(self, entry: wire.TranscriptEntry, id_: int, field: str) -> None:
+    def _enter(self, entry: wire.TranscriptEntry, id_: int, field: str) -> Query:
         if entry.agent not in self._oracles:
             raise invalid(f"{field}.agent", None, f"is {quote(entry.agent)}, who is not an oracle in this request")
         kind, *texts = query_parts(entry.query)
         query = (Cut if kind == "cut" else Eval)(*(parse(text, field, entry.agent, self._limits) for text in texts))
         self._entries[self._oracles[entry.agent], query] = _Entry(id_, entry.answer)
+        return query
 
 
 def _to_wire(id_: int, query: Query) -> wire.Query:

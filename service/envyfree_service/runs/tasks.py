@@ -65,7 +65,13 @@ def _divide(request: wire.DivideRequest, host: Host) -> wire.DivideResponse:
     problem = validation.read_problem(request, host.settings)
     book = AnswerBook(problem, request.transcript, validation.answer_limits(host.settings), host.answers, host.wait)
     try:
-        outcome = solve(problem, book.ask, lambda event: host.observe(responses.event_record(event)), host.poll)
+        outcome = solve(
+            problem,
+            book.ask,
+            lambda event: host.observe(responses.event_record(event)),
+            host.poll,
+            book.next_in_transcript,
+        )
     except BadAnswer as bad:
         raise book.refusal(bad.agent, bad.query, str(bad)) from bad
     except Unsuited as unsuited:

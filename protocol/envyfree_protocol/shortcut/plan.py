@@ -1,0 +1,162 @@
+"""A division on paper: who is to have what part of each stretch of cake that everyone has valued.
+
+It takes each stretch to be even throughout, and by that measure it never has envy. Once no stretch is shared, nothing
+rests on that guess.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations, permutations
+from math import fsum
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from envyfree_protocol.asking.ledger import Worth
+from envyfree_protocol.cake.layout import lay_out
+from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece
+from envyfree_protocol.nash.market import equilibrium
+
+_SHORT_BITS = (24, 96)
+_LONG_BITS = 1000
+_TIGHT = 1000  # A lead of less than this part of a stretch is as good as a tie.
+
+
+class Knife(NamedTuple):
+    stretch: Interval
+    taker: int
+    """She gets what lies left of the cut."""
+    part: mpq
+    cutter: int
+
+
+class Plan:
+    def __init__(self, worths: dict[Interval, Worth], allowance: Worth, poll: Callable[[], None]) -> None:
+        self._worths, self._allowance, self._agents, self._poll = worths, allowance, range(len(allowance)), poll
+        self._owners: dict[Interval, dict[int, mpq]] = {one: {} for one, worth in worths.items() if any(worth.values())}
+        self._values = [[ZERO for _ in self._agents] for _ in self._agents]
+        """What the second agent's share is worth to the first."""
+        self._misjudged: dict[Interval, list[int]] = {}
+        """For each stretch, who came off worst in each of the cuts that made it, since the last that went to plan."""
+        self._sell(dict.fromkeys(self._owners, ONE), self._agents)
+
+    def next_knife(self) -> Knife | None:
+        """Agents of unlike tastes are parted first, as that upsets the ties between the like ones."""
+        self._spare_cuts()
+        sharing = [(one, pair) for one in self._shared() for pair in combinations(sorted(self._owners[one]), 2)]
+        if not sharing:
+            return None
+        _, stretch, (other, taker) = max((self._unlikeness(*pair), one, pair) for one, pair in sharing)
+        cutter, part = self._cutter(stretch), self._owners[stretch][taker]
+        for bits in _SHORT_BITS:  # So that digits do not pile up from cut to cut.
+            short = mpq(part * 2**bits // 1, 2**bits)
+            if short and self._try_passing(stretch, taker, other, part - short):
+                return Knife(stretch, taker, short, cutter)
+        are_tied = any(self._values[a][taker] == self._values[a][other] for a in (taker, other))
+        is_too_long = short and not are_tied and part.denominator.bit_length() > _LONG_BITS
+        return Knife(stretch, taker, short if is_too_long else part, cutter)
+
+    def record(self, knife: Knife, sides: dict[Interval, Worth]) -> None:
+        """Put the true worth of the two sides of a cut in the place of the guess."""
+        owners = dict(self._owners[knife.stretch])
+        for agent, part in owners.items():
+            self._add(knife.stretch, agent, -part)
+        del self._owners[knife.stretch], self._worths[knife.stretch]
+        rest = 1 - owners.pop(knife.taker)
+        left, right = sides
+        self._worths |= sides
+        self._owners |= {left: {}, right: {}}
+        self._add(left, knife.taker, ONE)
+        for agent, part in owners.items():
+            self._add(right, agent, part / rest)
+        if envious := [agent for agent in self._agents if self._envied_by(agent) is not None]:
+            self._note_misjudged(envious, knife, sides)
+            self._mend()
+
+    def shares(self) -> list[Piece]:
+        stretches = sorted(self._worths)
+        amounts = {at: self._owners[one] for at, one in enumerate(stretches) if one in self._owners}
+        return lay_out(stretches, amounts, len(self._agents))
+
+    def _cutter(self, stretch: Interval) -> int:
+        """A cut is exact for whoever makes it, so that is someone with a tie at stake.
+
+        One agent's cuts can creep up on a kink in another's values for ever, so whoever was misjudged cuts next.
+        """
+
+        def claim(agent: int) -> tuple[bool, bool, bool, bool, mpq]:
+            owners, row, worth = self._owners[stretch], self._values[agent], self._worths[stretch][agent]
+            rivals = [other for other in (self._agents if agent in owners else owners) if other != agent]
+            lead = row[agent] - max(row[other] for other in rivals) + self._allowance[agent]
+            once, twice = (self._misjudged.get(stretch, [])[-times:] == [agent] * times for times in (1, 2))
+            return twice, worth > _TIGHT * lead, once, bool(worth) and not lead, worth / (lead or row[agent] or ONE)
+
+        return max(self._agents, key=claim)
+
+    def _note_misjudged(self, envious: Sequence[int], knife: Knife, sides: dict[Interval, Worth]) -> None:
+        left, right = sides.values()
+        errors = {a: abs(left[a] - knife.part * (left[a] + right[a])) / max(self._values[a]) for a in envious}
+        for side, worth in sides.items():
+            if wronged := [agent for agent in envious if worth[agent] and errors[agent]]:
+                self._misjudged[side] = [*self._misjudged.get(knife.stretch, ()), max(wronged, key=errors.__getitem__)]
+
+    def _mend(self) -> None:
+        """The envious and the envied pool what they have and share it out afresh. Pools grow until no envy is left."""
+        pool_of = {agent: {agent} for agent in self._agents}
+        while pair := next(((a, other) for a in self._agents if (other := self._envied_by(a)) is not None), None):
+            pool = pool_of[pair[0]] | pool_of[pair[1]]
+            pool_of |= dict.fromkeys(pool, pool)
+            pooled = {one: [owners[a] for a in pool & owners.keys()] for one, owners in self._owners.items()}
+            self._sell({stretch: sum(parts, ZERO) for stretch, parts in pooled.items() if parts}, sorted(pool))
+
+    def _sell(self, goods: dict[Interval, mpq], agents: Sequence[int]) -> None:
+        """The market equilibrium has no envy, and shares fewer stretches than there are agents."""
+        wanted = [good for good in goods if any(self._worths[good][agent] for agent in agents)]
+        buyers = [agent for agent in agents if any(self._worths[good][agent] for good in wanted)]
+        values = [[self._worths[good][agent] * goods[good] for good in wanted] for agent in buyers]
+        held = [{at: float(self._owners[good].get(a, 0)) for at, a in enumerate(buyers)} for good in wanted]
+        forest, _ = equilibrium(values, [ONE] * len(buyers), self._poll, held if any(self._owners.values()) else None)
+        for good, amounts in zip(wanted, forest.amounts, strict=True):
+            bought = {buyers[buyer]: part * goods[good] for buyer, part in amounts.items()}
+            for agent in agents:
+                if change := bought.get(agent, ZERO) - self._owners[good].get(agent, ZERO):
+                    self._add(good, agent, change)
+
+    def _spare_cuts(self) -> None:
+        """Wherever that causes no envy, one owner of a shared stretch takes another's part too."""
+        for stretch in self._shared():
+            owners = self._owners[stretch]
+            for giver, taker in sorted(permutations(owners, 2), key=lambda pair: (owners[pair[0]], pair)):
+                if giver in owners and taker in owners:
+                    self._try_passing(stretch, giver, taker, owners[giver])
+
+    def _shared(self) -> list[Interval]:
+        return [stretch for stretch, owners in self._owners.items() if len(owners) > 1]
+
+    def _envied_by(self, agent: int) -> int | None:
+        row = self._values[agent]
+        return row.index(most) if (most := max(row)) > row[agent] + self._allowance[agent] else None
+
+    def _unlikeness(self, one: int, other: int) -> float:
+        """Of two agents' tastes, for the stretches that they hold. Floats only put the cuts in order."""
+        held = [self._worths[stretch] for stretch, owners in self._owners.items() if one in owners or other in owners]
+        first, second = (max(worth[agent] for worth in held) or ONE for agent in (one, other))
+        return fsum(abs(float(worth[one] / first) - float(worth[other] / second)) for worth in held)
+
+    def _try_passing(self, stretch: Interval, giver: int, taker: int, part: mpq) -> bool:
+        for agent in (giver, *(agent for agent in self._agents if agent != giver)):
+            row, moved = list(self._values[agent]), part * self._worths[stretch][agent]
+            row[giver] -= moved
+            row[taker] += moved
+            if max(row) > row[agent] + self._allowance[agent]:
+                return False
+        self._add(stretch, taker, part)
+        self._add(stretch, giver, -part)
+        return True
+
+    def _add(self, stretch: Interval, owner: int, part: mpq) -> None:
+        owners = self._owners[stretch]
+        owners[owner] = owners.get(owner, ZERO) + part
+        if not owners[owner]:
+            del owners[owner]
+        for agent, row in enumerate(self._values):
+            row[owner] += part * self._worths[stretch][agent]
