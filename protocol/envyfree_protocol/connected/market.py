@@ -26,6 +26,14 @@ def favourite_pairs(appeal: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp
     return bonus, pairs
 
 
+def best_holders(appeal: NDArray[Any]) -> NDArray[np.intp]:
+    """For as many pieces as agents: who holds each, for the most appeal in sum."""
+    bonus, holder = np.zeros(len(appeal)), np.full(len(appeal), -1)
+    for agent in range(len(appeal)):
+        _seat(agent, appeal, bonus, holder)
+    return holder
+
+
 def _seat(agent: int, appeal: NDArray[Any], bonus: NDArray[Any], holder: NDArray[np.intp]) -> None:
     """One step of the Hungarian method: contested pieces lose bonus until somebody turns to a free one."""
     worth = appeal[agent] + bonus

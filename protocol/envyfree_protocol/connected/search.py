@@ -1,18 +1,21 @@
 """From a row of cells to exact cuts: follow the path from a few starts, and finish the best.
 
+Where the first path grows long, drifting knives get a try before the next.
+
 The finish fails only if the noise was too coarse or the floats too short. Finer noise must succeed in the end, since
 there are finitely many linear systems and each has a closed set of solutions.
 """
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import chain, count, islice
 from typing import Any
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq
 
+from envyfree_protocol.connected.drift import drift
 from envyfree_protocol.connected.finish import Cuts, Finish
 from envyfree_protocol.connected.leash import Model, Path, Reals
 from envyfree_protocol.connected.row import Row
@@ -21,6 +24,9 @@ _FLOAT_NOISES = (11, 12, 13, 9)  # Decimal places.
 _STARTS = 8
 _PIVOTS_FOR_MORE_STARTS = 90
 _FINALISTS = 2
+_FEWEST_TO_DRIFT = 12
+_USUAL_PIVOTS = 15  # For each agent.
+_DRIFTED_TRIES = 4
 _COARSE_CELLS_PER_AGENT = 16
 
 
@@ -33,23 +39,32 @@ class Search:
         """`near` are positions to start from."""
         if len(row.agents) == 1:
             return Cuts([0], [], [])
+        # A search for a margin serves oracles, whose transcripts hold the queries that the path leads to.
+        may_drift = len(row.agents) >= _FEWEST_TO_DRIFT and not self._for_margin
         for attempt in count():
             places = _FLOAT_NOISES[attempt] if attempt < len(_FLOAT_NOISES) else 24 << (attempt - len(_FLOAT_NOISES))
             number: Callable[[mpq], Any] = float if attempt < len(_FLOAT_NOISES) else mpfr
+            is_brief = may_drift and not attempt and number is float
             with gmpy2.context(precision=7 * places + 64), np.errstate(all="ignore"):
-                model = row.model(number, mpq(1, 10**places), attempt)
-                ends = self._ends(model, None if attempt or not near else _in_model(row, model, near), attempt)
-            finishes = [Finish(row, owners, cells, self._poll) for owners, cells in ends]
-            climbed = sorted((finish.climb(self._for_margin) for finish in finishes), key=lambda pair: -pair[1])
-            for finish in dict.fromkeys([*(finish for finish, _ in climbed), *finishes]):
-                if cuts := finish.solve(self._for_margin):
+                model, agents = row.model(number, mpq(1, 10**places), attempt), len(row.agents)
+                most = (4 * len(model.points) + (_USUAL_PIVOTS if is_brief else 200 * agents) * agents) << attempt
+                ends = self._ends(model, None if attempt or not near else _in_model(row, model, near), attempt, most)
+            drifted = islice(drift(model, self._poll), _DRIFTED_TRIES) if is_brief and not ends else ()
+            for candidates in chain([ends], ([one] for one in drifted)):
+                if cuts := self._finish(row, candidates):
                     return cuts
         raise AssertionError
 
-    def _ends(self, model: Model, first: Reals | None, attempt: int) -> list[tuple[list[int], list[int]]]:
+    def _finish(self, row: Row, ends: Sequence[tuple[list[int], list[int]]]) -> Cuts | None:
+        finishes = [Finish(row, owners, cells, self._poll) for owners, cells in ends]
+        climbed = sorted((finish.climb(self._for_margin) for finish in finishes), key=lambda pair: -pair[1])
+        in_order = dict.fromkeys([*(finish for finish, _ in climbed), *finishes])
+        return next((cuts for finish in in_order if (cuts := finish.solve(self._for_margin))), None)
+
+    def _ends(self, model: Model, first: Reals | None, attempt: int, most: int) -> list[tuple[list[int], list[int]]]:
         """The owners and cells at the best ends of a few paths. Further starts are tried only while they are cheap."""
         agents, rng, found = len(model.cumulative), np.random.default_rng(attempt), []
-        spent, most = self.pivots, (4 * len(model.points) + 200 * agents**2) << attempt
+        spent = self.pivots
         for start in range(_STARTS):
             spread = 0.01 if not start + attempt else 1.0
             knives = (np.arange(1, agents) + spread * (rng.random(agents - 1) - 0.5)) / agents * model.points[-1]
