@@ -1,8 +1,8 @@
 """The float side: HiGHS, with rows added as they are violated, in slices between which a run can stop."""
 
 import threading
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +11,18 @@ from envyfree_protocol.linear.program import Basis, Program
 
 Floats: TypeAlias = NDArray[np.float64]
 
-_TOLERANCE = 1e-9
+
+class _Manner(NamedTuple):
+    tolerance: float
+    worst_loss: float
+    """Magnified losses are cut off here, as their rounding errors would pass for gains."""
+    slices: int
+    settings: Mapping[str, object]
+
+
+_USUAL = _Manner(1e-9, np.inf, 5000, {})
+_AS_GIVEN = _Manner(1e-7, 1, 100, {"simplex_scale_strategy": 0})
 _SLICE = 200  # Simplex iterations.
-_MOST_SLICES = 5000
 _POLL_SECONDS = 0.02
 _SETTINGS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12}
 
@@ -33,11 +42,13 @@ class Proposer:
 
     def __init__(self, program: Program, poll: Callable[[], None]) -> None:
         self._program, self._poll, self._width = program, poll, len(program.gains)
+        self._manner = manner = _AS_GIVEN if program.is_scaled else _USUAL
         self._solver = new_solver(
             presolve="off",
-            primal_feasibility_tolerance=_TOLERANCE,
-            dual_feasibility_tolerance=_TOLERANCE,
+            primal_feasibility_tolerance=manner.tolerance,
+            dual_feasibility_tolerance=manner.tolerance,
             simplex_iteration_limit=_SLICE,
+            **manner.settings,
         )
         self._starts = np.cumsum([0, *(len(row.terms) for row in program.rows)])
         self._columns = np.fromiter((at for row in program.rows for at in row.terms), np.int32)
@@ -59,7 +70,7 @@ class Proposer:
             excess = sums - self._limits + self._floors
             excess[self._present] = 0
             worst = np.argsort(-excess, kind="stable")[: max(40, len(self._present) // 2)]
-            if not len(violated := worst[excess[worst] > _TOLERANCE]):
+            if not len(violated := worst[excess[worst] > self._manner.tolerance]):
                 return point
             self._add_rows(np.sort(violated))
         return None
@@ -79,14 +90,15 @@ class Proposer:
         lower = np.concatenate([floors, slack_floors[self._present]])
         upper = np.concatenate([np.full(self._width, np.inf), self._ceilings(self._present)])
         self._solver.changeColsBounds(count, everything, lower, upper)
-        self._solver.changeColsCost(count, everything, np.concatenate([gains, slack_gains[self._present]]))
+        gains = np.maximum(np.concatenate([gains, slack_gains[self._present]]), -self._manner.worst_loss)
+        self._solver.changeColsCost(count, everything, gains)
         self._solver.changeRowsBounds(rows, everything[:rows], np.zeros(rows), np.zeros(rows))
 
     def _ceilings(self, rows: Sequence[int]) -> Floats:
         return np.array([self._floors[row] if self._program.rows[row].equal else np.inf for row in rows])
 
     def _run(self) -> bool:
-        for _ in range(_MOST_SLICES):
+        for _ in range(self._manner.slices):
             self._poll()
             self._solver.run()
             if (status := self._solver.getModelStatus().name) != "kIterationLimit":

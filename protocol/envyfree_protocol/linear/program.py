@@ -29,6 +29,8 @@ class Program:
     rows: Sequence[Row]
     lazy_from: int
     """Few of the rows from this one on will matter, so each is given to HiGHS only once it is violated."""
+    is_scaled: bool = False
+    """Whether its tiny terms are meant to be tiny. HiGHS would otherwise scale them up, and lose the rest."""
 
 
 @dataclass

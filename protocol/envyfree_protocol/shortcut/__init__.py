@@ -83,7 +83,10 @@ class _Shortcut:
         while (knife := plan.next_knife()) and ledger.spent <= most:
             if knife.part.denominator.bit_length() > _LONGEST_PART:
                 break
-            piece = (knife.stretch,)
+            (start, end), piece = knife.stretch, (knife.stretch,)
+            if plan.is_uneven(knife.stretch):
+                plan.record_halves(knife.stretch, self._valued([(start, (start + end) / 2), ((start + end) / 2, end)]))
+                continue
             position = ledger.cuts([(knife.cutter, piece, ledger.value(knife.cutter, piece) * (1 - knife.part))])
             plan.record(knife, self._valued([side for (side,) in split(piece, position)]))
         run.emit(events.Fit(self._plans, passed=not knife))

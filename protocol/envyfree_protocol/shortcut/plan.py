@@ -18,6 +18,7 @@ from envyfree_protocol.nash.market import equilibrium
 
 _SHORT_BITS = (24, 96)
 _LONG_BITS = 1000
+_MISSES_BEFORE_HALVING = 2
 _TIGHT = 1000  # A lead of less than this part of a stretch is as good as a tie.
 
 
@@ -35,8 +36,9 @@ class Plan:
         self._owners: dict[Interval, dict[int, mpq]] = {one: {} for one, worth in worths.items() if any(worth.values())}
         self._values = [[ZERO for _ in self._agents] for _ in self._agents]
         """What the second agent's share is worth to the first."""
-        self._misjudged: dict[Interval, list[int]] = {}
-        """For each stretch, who came off worst in each of the cuts that made it, since the last that went to plan."""
+        self._misjudged: dict[Interval, int] = {}
+        """For each side of a cut that spoilt the plan, whose value was furthest from the guess."""
+        self._misses: dict[Interval, int] = {}
         self._sell(dict.fromkeys(self._owners, ONE), self._agents)
 
     def next_knife(self) -> Knife | None:
@@ -55,21 +57,30 @@ class Plan:
         is_too_long = short and not are_tied and part.denominator.bit_length() > _LONG_BITS
         return Knife(stretch, taker, short if is_too_long else part, cutter)
 
+    def is_uneven(self, stretch: Interval) -> bool:
+        """Whether cuts into it keep spoiling the plan. They can creep up on a kink for ever, where halving finds it."""
+        return self._misses.get(stretch, 0) >= _MISSES_BEFORE_HALVING
+
+    def record_halves(self, stretch: Interval, halves: dict[Interval, Worth]) -> None:
+        owners, misses = self._replace(stretch, halves), self._misses[stretch]
+        for half in halves:
+            self._misses[half] = misses - 1
+            for agent, part in owners.items():
+                self._add(half, agent, part)
+        self._sell(self._held_by(set(owners)), sorted(owners))
+        self._mend()
+
     def record(self, knife: Knife, sides: dict[Interval, Worth]) -> None:
         """Put the true worth of the two sides of a cut in the place of the guess."""
-        owners = dict(self._owners[knife.stretch])
-        for agent, part in owners.items():
-            self._add(knife.stretch, agent, -part)
-        del self._owners[knife.stretch], self._worths[knife.stretch]
+        owners = self._replace(knife.stretch, sides)
         rest = 1 - owners.pop(knife.taker)
         left, right = sides
-        self._worths |= sides
-        self._owners |= {left: {}, right: {}}
         self._add(left, knife.taker, ONE)
         for agent, part in owners.items():
             self._add(right, agent, part / rest)
         if envious := [agent for agent in self._agents if self._envied_by(agent) is not None]:
             self._note_misjudged(envious, knife, sides)
+            self._misses |= dict.fromkeys(sides, self._misses.get(knife.stretch, 0) + 1)
             self._mend()
 
     def shares(self) -> list[Piece]:
@@ -77,18 +88,25 @@ class Plan:
         amounts = {at: self._owners[one] for at, one in enumerate(stretches) if one in self._owners}
         return lay_out(stretches, amounts, len(self._agents))
 
+    def _replace(self, stretch: Interval, sides: dict[Interval, Worth]) -> dict[int, mpq]:
+        """The sides have no owners yet. Returns those of the stretch."""
+        owners = dict(self._owners[stretch])
+        for agent, part in owners.items():
+            self._add(stretch, agent, -part)
+        del self._owners[stretch], self._worths[stretch]
+        self._worths |= sides
+        self._owners |= {side: {} for side in sides}
+        return owners
+
     def _cutter(self, stretch: Interval) -> int:
-        """A cut is exact for whoever makes it, so that is someone with a tie at stake.
+        """A cut is exact for whoever makes it, so that is someone with a tie at stake, or who was misjudged."""
 
-        One agent's cuts can creep up on a kink in another's values for ever, so whoever was misjudged cuts next.
-        """
-
-        def claim(agent: int) -> tuple[bool, bool, bool, bool, mpq]:
+        def claim(agent: int) -> tuple[bool, bool, bool, mpq]:
             owners, row, worth = self._owners[stretch], self._values[agent], self._worths[stretch][agent]
             rivals = [other for other in (self._agents if agent in owners else owners) if other != agent]
             lead = row[agent] - max(row[other] for other in rivals) + self._allowance[agent]
-            once, twice = (self._misjudged.get(stretch, [])[-times:] == [agent] * times for times in (1, 2))
-            return twice, worth > _TIGHT * lead, once, bool(worth) and not lead, worth / (lead or row[agent] or ONE)
+            is_tied, was_misjudged = bool(worth) and not lead, self._misjudged.get(stretch) == agent
+            return worth > _TIGHT * lead, was_misjudged, is_tied, worth / (lead or row[agent] or ONE)
 
         return max(self._agents, key=claim)
 
@@ -97,7 +115,7 @@ class Plan:
         errors = {a: abs(left[a] - knife.part * (left[a] + right[a])) / max(self._values[a]) for a in envious}
         for side, worth in sides.items():
             if wronged := [agent for agent in envious if worth[agent] and errors[agent]]:
-                self._misjudged[side] = [*self._misjudged.get(knife.stretch, ()), max(wronged, key=errors.__getitem__)]
+                self._misjudged[side] = max(wronged, key=errors.__getitem__)
 
     def _mend(self) -> None:
         """The envious and the envied pool what they have and share it out afresh. Pools grow until no envy is left."""
@@ -105,8 +123,11 @@ class Plan:
         while pair := next(((a, other) for a in self._agents if (other := self._envied_by(a)) is not None), None):
             pool = pool_of[pair[0]] | pool_of[pair[1]]
             pool_of |= dict.fromkeys(pool, pool)
-            pooled = {one: [owners[a] for a in pool & owners.keys()] for one, owners in self._owners.items()}
-            self._sell({stretch: sum(parts, ZERO) for stretch, parts in pooled.items() if parts}, sorted(pool))
+            self._sell(self._held_by(pool), sorted(pool))
+
+    def _held_by(self, pool: set[int]) -> dict[Interval, mpq]:
+        pooled = {stretch: [owners[a] for a in pool & owners.keys()] for stretch, owners in self._owners.items()}
+        return {stretch: sum(parts, ZERO) for stretch, parts in pooled.items() if parts}
 
     def _sell(self, goods: dict[Interval, mpq], agents: Sequence[int]) -> None:
         """The market equilibrium has no envy, and shares fewer stretches than there are agents."""

@@ -12,6 +12,7 @@ from envyfree_protocol.errors import InvariantViolation
 from envyfree_protocol.linear.program import Optimum, Program, Row
 from envyfree_protocol.linear.simplex import maximise
 from envyfree_protocol.utilitarian.goods import Goods
+from envyfree_protocol.utilitarian.tastes import restate
 
 
 class Divisible:
@@ -29,6 +30,7 @@ class Divisible:
             worth, scale = goods.worth[agent], weights[agent] / weights[other] if weights else ONE
             theirs = {at: worth[kind] * scale for at, kind in owned[other] if worth[kind]}
             self._envies.append(theirs | {at: -worth[kind] for at, kind in owned[agent] if worth[kind]})
+        self._owned, self._weights = owned, weights
         self.pivots = 0
 
     def solve(self) -> tuple[list[dict[int, mpq]], Proof]:
@@ -41,15 +43,27 @@ class Divisible:
             if envy := least.point.get(largest, ZERO):
                 forcing = self._multipliers(least)
         gains = [self._goods.worth[agent][kind] for agent, kind in self._variables]
-        best = self._maximise(gains, [Row(terms, envy) for terms in self._envies])
+        best = self._maximise(gains, [Row(terms, envy) for terms in self._envies]) if envy else self._envy_free(gains)
         amounts: list[dict[int, mpq]] = [{} for _ in self._goods.kinds]
         for at, part in sorted(best.point.items()):
             agent, kind = self._variables[at]
             amounts[kind][agent] = part
         return amounts, Proof(envy, forcing, self._multipliers(best))
 
-    def _maximise(self, gains: list[mpq], envies: list[Row]) -> Optimum:
-        optimum = maximise(Program(gains, self._supplies + envies, len(self._supplies)), self._poll)
+    def _envy_free(self, gains: list[mpq]) -> Optimum:
+        """Solved as tastes.py restates it, and told in the program's own variables and rows."""
+        columns, definitions, restated = restate(self._goods.worth, self._owned, self._weights)
+        plain = zip(self._pairs, self._envies, strict=True)
+        rules = [restated.get(pair, (Row(terms, ZERO), ONE)) for pair, terms in plain]
+        padded = [*gains, *[ZERO] * (columns - len(gains))]
+        best = self._maximise(padded, [row for row, _ in rules], definitions)
+        first = len(self._supplies) + len(definitions)
+        duals = {row - len(definitions): dual * rules[row - first][1] for row, dual in best.duals.items() if row >= first}
+        return best._replace(point={at: part for at, part in best.point.items() if at < len(gains)}, duals=duals)
+
+    def _maximise(self, gains: list[mpq], envies: list[Row], definitions: Sequence[Row] = ()) -> Optimum:
+        always = [*self._supplies, *definitions]
+        optimum = maximise(Program(gains, always + envies, len(always), is_scaled=bool(definitions)), self._poll)
         if optimum is None:
             raise InvariantViolation("the linear program has no solution")
         self.pivots += optimum.pivots
