@@ -51,6 +51,8 @@ class Run:
     """The last envy-free shares, for a partial result. A method that has none leaves this unset."""
     next_in_transcript: Callable[[], Query | None] = lambda: None
     """In a resumed run, the query that the broken one asked next."""
+    sell_residue: Callable[[Ledger, Sequence[int], Piece], Deal | None] | None = None
+    """Divides a piece without envy among agents who all have profiles."""
 
     def named(self, agents: Iterable[int]) -> events.Names:
         return tuple([self.names[agent] for agent in agents])

@@ -37,7 +37,7 @@ def polish(model: Model, knives: Reals, poll: Callable[[], None]) -> tuple[list[
         own = values[owners, np.arange(len(owners))]
         if envy < _TRACE and (model.sign * (values[owners] - own[:, None]) < 1e-6 * own[:, None] + 1e-10).all():
             return owners.tolist(), cells.tolist()
-        if _TRACE < envy and abs(envy - before) < 1e-7:
+        if envy > _TRACE and abs(envy - before) < 1e-7:
             break
         moves = is_pressing * ((parts > 1 - _TRACE).astype(int) - (parts < _TRACE))
         cells, before = np.sort(np.clip(cells + moves, 0, len(widths) - 1)), envy

@@ -6,6 +6,8 @@ from envyfree_protocol.main.core import Snapshot, core
 from envyfree_protocol.main.domination import Ending, find_ending
 from envyfree_protocol.run import Schedule
 
+_RUNS_BEFORE_SELLING = 2
+
 
 class LeaveEarly(Exception):
     """Unwinds whichever phase is running, back to Main."""
@@ -29,12 +31,21 @@ def run_core(call: Call, cutter: int, purpose: events.Purpose) -> Snapshot:
     call.emit(events.Core(run.names[cutter], purpose, snapshot.solver, len(snapshot.residue), _settled_permille(call)))
     run.after_core()
 
-    if run.schedule is Schedule.ADAPTIVE and (ending := find_ending(call)):
+    if run.schedule is Schedule.ADAPTIVE and (ending := _best_ending(call)):
         raise LeaveEarly(ending)
     # An agent who has lost interest dominates everyone, so the adaptive schedule has left already.
     if run.schedule is not Schedule.ADAPTIVE and len(interested := call.interested()) < len(call.agents):
         raise LeaveEarly(Ending([], interested or [call.agents[0]], call.undivided()))
     return snapshot
+
+
+def _best_ending(call: Call) -> Ending | None:
+    run, ending = call.run, find_ending(call)
+    needs_more_cores = not ending or len(ending.agents) > 3
+    may_sell = needs_more_cores and run.ledger.is_large and run.core_runs >= _RUNS_BEFORE_SELLING
+    if may_sell and run.sell_residue and (deal := run.sell_residue(run.ledger, call.agents, call.undivided())):
+        return Ending([(agent, (span,)) for agent, share in deal.items() for span in share], [], ())
+    return ending
 
 
 def _settled_permille(call: Call) -> int:

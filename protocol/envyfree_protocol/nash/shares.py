@@ -1,6 +1,6 @@
 """From step profiles to the shares at the market equilibrium."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from gmpy2 import mpq
 
@@ -17,15 +17,23 @@ def market_shares(
 ) -> tuple[list[Piece], list[tuple[Interval, mpq]]]:
     """The shares, and a price for each cell of the profiles' common refinement."""
     cells = refine(run.cake, [profile.points for profile in profiles])
-    values = segment_values(profiles, cells, run.ledger.poll)
+    shares, prices, event = sell_cells(cells, profiles, weights, run.ledger.poll)
+    run.emit(event)
+    return shares, prices
+
+
+def sell_cells(
+    cells: Sequence[Interval], profiles: Sequence[Steps], weights: Sequence[mpq] | None, poll: Callable[[], None]
+) -> tuple[list[Piece], list[tuple[Interval, mpq]], events.Equilibrium]:
+    values = segment_values(profiles, cells, poll)
     buyers = [agent for agent, row in enumerate(values) if any(row)]
     goods = [cell for cell, column in enumerate(zip(*values, strict=True)) if any(column)]
     amounts, prices, pivots = {}, dict.fromkeys(cells, ZERO), 0
     if buyers:
         budgets = [weights[agent] if weights else ONE for agent in buyers]
-        forest, pivots = equilibrium([[values[a][cell] for cell in goods] for a in buyers], budgets, run.ledger.poll)
+        forest, pivots = equilibrium([[values[a][cell] for cell in goods] for a in buyers], budgets, poll)
         for good, cell in enumerate(goods):
             amounts[cell] = {buyers[buyer]: amount for buyer, amount in forest.amounts[good].items()}
             prices[cells[cell]] = forest.price(good)
-    run.emit(events.Equilibrium(len(cells), sum(len(owners) > 1 for owners in amounts.values()), pivots))
-    return lay_out(cells, amounts, len(profiles)), list(prices.items())
+    event = events.Equilibrium(len(cells), sum(len(owners) > 1 for owners in amounts.values()), pivots)
+    return lay_out(cells, amounts, len(profiles)), list(prices.items()), event

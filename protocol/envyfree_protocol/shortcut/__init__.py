@@ -17,15 +17,17 @@ from envyfree_protocol.main import driver
 from envyfree_protocol.problem import Found, Problem
 from envyfree_protocol.queries import Eval
 from envyfree_protocol.run import Run, Schedule
+from envyfree_protocol.shortcut.crumbs import sell
 from envyfree_protocol.shortcut.plan import Plan
 
 _MARKER = mpq(382, 1001)  # No cut of Main's is likely to fall at this part of a stretch.
-_LONGEST_PART = 20_000  # Bits. Beyond them, Main is the quicker way.
+_LONGEST_PART = 10_000  # Bits. Beyond them, Main is the quicker way.
 
 
 def divide(problem: Problem, run: Run) -> Found:
     if run.schedule is Schedule.ADAPTIVE and len(run.names) > 3:
         run.ledger.before_cuts = _Shortcut(run).consider
+        run.sell_residue = sell
     return driver.divide(problem, run)
 
 

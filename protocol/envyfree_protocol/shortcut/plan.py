@@ -17,7 +17,6 @@ from envyfree_protocol.cake.pieces import ONE, ZERO, Interval, Piece
 from envyfree_protocol.nash.market import equilibrium
 
 _SHORT_BITS = (24, 96)
-_LONG_BITS = 1000
 _MISSES_BEFORE_HALVING = 2
 _TIGHT = 1000  # A lead of less than this part of a stretch is as good as a tie.
 
@@ -53,9 +52,7 @@ class Plan:
             short = mpq(part * 2**bits // 1, 2**bits)
             if short and self._try_passing(stretch, taker, other, part - short):
                 return Knife(stretch, taker, short, cutter)
-        are_tied = any(self._values[a][taker] == self._values[a][other] for a in (taker, other))
-        is_too_long = short and not are_tied and part.denominator.bit_length() > _LONG_BITS
-        return Knife(stretch, taker, short if is_too_long else part, cutter)
+        return Knife(stretch, taker, part, cutter)
 
     def is_uneven(self, stretch: Interval) -> bool:
         """Whether cuts into it keep spoiling the plan. They can creep up on a kink for ever, where halving finds it."""

@@ -58,7 +58,9 @@ class Divisible:
         padded = [*gains, *[ZERO] * (columns - len(gains))]
         best = self._maximise(padded, [row for row, _ in rules], definitions)
         first = len(self._supplies) + len(definitions)
-        duals = {row - len(definitions): dual * rules[row - first][1] for row, dual in best.duals.items() if row >= first}
+        duals = {
+            row - len(definitions): dual * rules[row - first][1] for row, dual in best.duals.items() if row >= first
+        }
         return best._replace(point={at: part for at, part in best.point.items() if at < len(gains)}, duals=duals)
 
     def _maximise(self, gains: list[mpq], envies: list[Row], definitions: Sequence[Row] = ()) -> Optimum:
