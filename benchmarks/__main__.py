@@ -8,6 +8,7 @@ NAMES = (
     "scaling",
     "speedup",
     "queries",
+    "climb",
     "nash",
     "snapping",
     "connected",

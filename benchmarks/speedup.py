@@ -1,48 +1,62 @@
-"""Main Protocol beside the last release. Each run of one follows the same run of the other."""
+"""The slowest kinds of work beside the last release, for whoever changes them. The two take turns."""
 
+import json
 import os
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 
 from benchmarks.families import FAMILIES
 from benchmarks.measuring import print_table
-from benchmarks.released import released_environment
+from benchmarks.released import RELEASES, released_environment
 
 _PROGRAM = """
-import sys, time
+import json, sys, time
 from benchmarks.families import table
 from benchmarks.reference import solve_table
-rows = table(sys.argv[1], *map(int, sys.argv[2:]))
-started = time.process_time()
-solve_table(rows)
+from envyfree_protocol.problem import Method
+method, burden, *case = json.loads(sys.argv[1])
+solve_table(table("random", 5, 7), method=Method(method), burden=burden)  # Imports are not timed.
+rows, started = table(*case), time.process_time()
+solve_table(rows, method=Method(method), burden=burden)
 print(time.process_time() - started)
 """
-_SIZES = ((50, 97), (64, 131), (100, 199))
-_SEEDS = range(11, 14)
+_PATIENCE = 45
+_WORK = (
+    ("connected", False, 40, 96),
+    ("connected", False, 50, 96),
+    ("connected", True, 24, 96),
+    ("utilitarian", False, 20, 96),
+    ("main", False, 100, 200),
+)
 
 
 def seconds(environment: Mapping[str, str], *case: object) -> float:
-    return float(subprocess.check_output([sys.executable, "-P", "-c", _PROGRAM, *map(str, case)], env=environment))
+    """A run that is cut off counts as the time that it was given."""
+    command = [sys.executable, "-P", "-c", _PROGRAM, json.dumps(case)]
+    try:
+        return float(subprocess.check_output(command, env=environment, timeout=_PATIENCE))
+    except subprocess.TimeoutExpired:
+        return _PATIENCE
+
+
+def _rows(released: Mapping[str, str], method: str, burden: bool, *size: int) -> Iterator[tuple[object, ...]]:
+    def row(name: str, pairs: Sequence[Sequence[float]]) -> tuple[object, ...]:
+        before, now = zip(*pairs, strict=True)
+        return name, median(before), median(now), max(now), sum(before) / sum(now)
+
+    codes, every = (released, {**os.environ, "PYTHONPATH": os.getcwd()}), []
+    for family in FAMILIES:
+        pairs = [[seconds(code, method, burden, family, *size, seed) for code in codes] for seed in range(3)]
+        every += pairs
+        yield row(family, pairs)
+    yield row("all", every)
 
 
 def main() -> None:
-    present = {**os.environ, "PYTHONPATH": os.getcwd()}
-    with released_environment() as released:
-        for size in _SIZES:
-            runs = {
-                one: [[seconds(code, one, *size, seed) for code in (released, present)] for seed in _SEEDS]
-                for one in FAMILIES
-            }
-            rows = [
-                (one, *map(median, zip(*pairs, strict=True)), median(a / b for a, b in pairs))
-                for one, pairs in runs.items()
-            ]
-            every = [pair for pairs in runs.values() for pair in pairs]
-            rows.append(("all", *map(median, zip(*every, strict=True)), median(a / b for a, b in every)))
-            print_table(
-                f"Main, {size[0]} agents and {size[1]} cells: medians",
-                ("family", "released s", "present s", "ratio"),
-                rows,
-            )
+    header = ("family", "released median s", "present median s", "present slowest s", "ratio of sums")
+    with released_environment(RELEASES[-1]) as released:
+        for method, burden, agents, cells in _WORK:
+            title = f"{method}{', a burden' * burden}, {agents} agents, {cells} cells"
+            print_table(title, header, _rows(released, method, burden, agents, cells))

@@ -68,7 +68,8 @@ def solve(
     # The check takes turns with other runs, but a deadline no longer stops it.
     last_poll = _unstoppable(poll)
     certificate = appraise(valuations, cake, found.shares, problem.weights, last_poll, problem.burden)
-    certificate = replace(certificate, prices=found.prices, proof=found.proof)
+    if found.prices or found.proof:
+        certificate = replace(certificate, prices=found.prices, proof=found.proof)
     _check_promises(problem, found.shares, residue, bool(interruption))
     allowed = tolerance + (found.proof.least_envy if found.proof else ZERO)
     if certificate.max_envy > allowed and (interruption or not problem.grid):

@@ -66,6 +66,23 @@ def test_a_transcript_resumes_with_every_answer_used(client, name, agents):
     assert client.divide(agents, transcript=transcript).stats.replayed_queries == len(transcript) > 0
 
 
+def test_a_long_transcript_of_main_alone_is_followed_before_any_shortcut(client):
+    hard = json.loads((ROOT / "tests/cases/hard_four.json").read_text())["agents"]
+    agents = {agent["name"]: TableOracle(agent["values"]) for agent in hard}
+    transcript = envyfree.Transcript.load(ROOT / "tests/stored/0fe60f2/hard_four.transcript.json")
+    resumed = client.divide(agents, transcript=transcript)
+    asked = resumed.stats.cut_queries + resumed.stats.eval_queries
+    assert resumed.stats.replayed_queries == len(transcript) == 129 and asked < 60
+
+    # Broken again within the shortcut, it takes the same way a second time.
+    for first, budget in ((transcript, 129 + asked - 1), (None, 100)):
+        with pytest.raises(envyfree.BudgetExhaustedError) as broken:
+            client.divide(agents, transcript=first, max_queries=budget)
+        again = client.divide(agents, transcript=broken.value.transcript)
+        assert again.stats.replayed_queries == len(broken.value.transcript)
+        assert again.shares == client.divide(agents, transcript=first).shares
+
+
 def test_assignments_and_balances_of_version_1(client):
     folder = ROOT / "tests/stored/assignments-1"
     may, amended = (envyfree.Assignment.from_json((folder / f"{name}.json").read_text()) for name in ("may", "amended"))

@@ -94,7 +94,14 @@ class Ledger:
 
     def values(self, agents: Sequence[int], pieces: Iterable[Piece]) -> list[Worth]:
         """What each piece is worth to each of `agents`."""
-        return self.values_for([(agents, piece) for piece in pieces])
+        if self.tables:
+            return self.values_for([(agents, piece) for piece in pieces])
+        worths = []
+        for piece in pieces:  # With nobody to ask, there is no round to gather.
+            worths.append(worth := self._worth.setdefault(piece, {}))
+            if missing := [agent for agent in agents if agent not in worth] if worth else list(agents):
+                self._work_out(missing, piece, worth)
+        return worths
 
     def values_for(self, wanted: Sequence[tuple[Sequence[int], Piece]]) -> list[Worth]:
         """What each piece is worth to the agents listed with it, in one round of queries."""
@@ -108,18 +115,25 @@ class Ledger:
         if self.tables and unknown:
             self._ask_evals(unknown)
         for agents, piece, worth in unknown:
-            self.poll()
-            if self.panel:
-                self._count_evals(agents, piece)
-                worth.update(zip(agents, self.panel.values(agents, piece), strict=True))
-                continue
+            self._work_out(agents, piece, worth)
+        return worths
+
+    def _work_out(self, agents: list[int], piece: Piece, worth: Worth) -> None:
+        self.poll()
+        if self.panel:
+            self._count_evals(agents, piece)
+            worth.update(zip(agents, self.panel.values(agents, piece), strict=True))
+        elif len(piece) == 1:
+            before, after = self._at(piece[0][0], agents), self._at(piece[0][1], agents)
+            for agent in agents:
+                worth[agent] = after[agent] - before[agent]
+        else:
             ends = [(self._at(start, agents), self._at(end, agents)) for start, end in piece]
             for agent in agents:
                 total = ZERO
                 for before, after in ends:
                     total += after[agent] - before[agent]
                 worth[agent] = total
-        return worths
 
     def at_most(self, agents: Sequence[int], piece: Piece) -> Worth:
         """Upper bounds that cost no oracle a query, for a right-hand part of a piece that they have all valued."""
@@ -134,13 +148,14 @@ class Ledger:
         """For each (agent, piece, value), a point with that much of the piece to its right, in one round."""
         self.poll()
         self.before_cuts(len(wanted))
+        if not self.tables:
+            return [self._reach(a, *self._locate(a, piece, self.value(a, piece) - kept)) for a, piece, kept in wanted]
         worths = self.values_for([((agent,), piece) for agent, piece, _ in wanted])
         targets = [
             (agent, *self._locate(agent, piece, worth[agent] - kept))
             for (agent, piece, kept), worth in zip(wanted, worths, strict=True)
         ]
-        if self.tables:
-            self._ask_cuts([(agent, target) for agent, _, target in targets if agent in self.tables])
+        self._ask_cuts([(agent, target) for agent, _, target in targets if agent in self.tables])
         return [self._reach(agent, start, target) for agent, start, target in targets]
 
     def _locate(self, agent: int, piece: Piece, removed: mpq) -> tuple[mpq, mpq]:
@@ -188,17 +203,17 @@ class Ledger:
     def _at(self, position: mpq, agents: Sequence[int]) -> Worth:
         """Cumulative values at `position`, filled in for those of `agents` who have a profile."""
         known = self._cumulative.setdefault(position, {})
-        if missing := [agent for agent in agents if agent not in known]:
+        if len(known) < len(self._bits) and (missing := [agent for agent in agents if agent not in known]):
             self._spend(len(missing))
-            grid = None
+            grid, profiles, evals = None, self._profiles, self._evals
             for agent in missing:
-                steps = self._profiles[agent]
+                steps = profiles[agent]
                 if steps.points is not grid:  # Agents mostly share one grid.
                     grid = steps.points
                     cell = cell_of(grid, position)
                     offset = position - grid[cell]
                 known[agent] = steps.into(cell, offset)
-                self._evals[agent] += 1
+                evals[agent] += 1
         return known
 
     def _ask_cuts(self, targets: Sequence[tuple[int, mpq]]) -> None:

@@ -6,6 +6,7 @@ An agent dominates another when she would not envy her even the whole of it.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from envyfree_protocol.asking.ledger import Worth
 from envyfree_protocol.cake.panel import as_parts
@@ -50,6 +51,23 @@ def find_ending(call: Call) -> Ending | None:
     return best if len(best.agents) < len(call.agents) else None
 
 
+class _Room:
+    """The bonuses in parts of the undivided cake. Floats only rule out the takers who would plainly be envied."""
+
+    def __init__(self, bonuses: NDArray[np.float64]) -> None:
+        self._left, self._error = bonuses, 0.0
+        np.fill_diagonal(bonuses, np.inf)
+
+    def likely_takers(self, appetite: list[float]) -> list[int]:
+        needed = np.array(appetite)[:, None] * (1 - _ROUNDING) - self._error
+        return list(np.flatnonzero((self._left >= needed).all(axis=0)).tolist())
+
+    def give(self, taker: int, appetite: list[float]) -> None:
+        self._left[:, taker] -= appetite
+        self._left[taker] += appetite[taker]
+        self._error = _ROUNDING
+
+
 def _with_gifts(call: Call, undivided: Piece) -> Ending:
     """Give each fragment, largest first, to the keenest agent whom nobody would envy for it."""
     total = call.worth(undivided)
@@ -57,27 +75,30 @@ def _with_gifts(call: Call, undivided: Piece) -> Ending:
     pieces = [(interval,) for interval in undivided]
     agents, scales = call.agents, [total[agent] or ONE for agent in call.agents]
     worths = call.run.ledger.values(agents, pieces)
-    appetites = as_parts(
-        [[worth[agent] for agent in agents] for worth in worths], scales, exactly=not call.run.ledger.is_large
-    )
-    waiting = sorted(zip(appetites, worths, pieces, strict=True), key=lambda entry: -sum(entry[0].tolist()))
-    # In parts of the undivided cake. Floats only rule out the takers who would plainly be envied.
-    room = as_parts([[bonuses[agent][other] for agent in agents] for other in agents], scales).T
-    np.fill_diagonal(room, np.inf)
+    table = [[worth[agent] for agent in agents] for worth in worths]
+    if call.run.ledger.panel:
+        appetites = as_parts(table, scales, exactly=not call.run.ledger.is_large).tolist()
+        room = _Room(as_parts([[bonuses[agent][other] for agent in agents] for other in agents], scales).T)
+    else:  # For few agents, NumPy costs more than it saves.
+        appetites, room = (
+            [[float(value / scale) for value, scale in zip(row, scales, strict=True)] for row in table],
+            None,
+        )
+    waiting = sorted(zip(appetites, worths, pieces, strict=True), key=lambda entry: -sum(entry[0]))
     gifts: list[tuple[int, Piece]] = []
     while True:
         call.run.ledger.poll()
         unplaced = []
         for appetite, worth, piece in waiting:
-            likely = np.flatnonzero((room >= appetite[:, None] * (1 - _ROUNDING) - _ROUNDING * bool(gifts)).all(axis=0))
-            keenest_first = likely[np.argsort(-appetite[likely], kind="stable")].tolist()
+            likely = room.likely_takers(appetite) if room else range(len(agents))
+            keenest_first = sorted(likely, key=appetite.__getitem__, reverse=True)
             at = next((at for at in keenest_first if _unenvied(bonuses, agents[at], worth)), None)
             if at is None:
                 unplaced.append((appetite, worth, piece))
                 continue
             gifts.append((taker := agents[at], piece))
-            room[:, at] -= appetite
-            room[at] += appetite[at]
+            if room:
+                room.give(at, appetite)
             for agent in agents:
                 bonuses[agent][taker] -= worth[agent]
                 bonuses[taker][agent] += worth[taker]

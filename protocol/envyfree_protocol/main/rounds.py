@@ -52,5 +52,5 @@ def _settled_permille(call: Call) -> int:
     """Going by this call, which has all that is left unless a discrepancy or an attachment split it."""
     cake = call.run.cake
     span = cake[-1][1] - cake[0][0]
-    left, whole = (sum(float((end - start) / span) for start, end in piece) for piece in (call.undivided(), cake))
+    left, whole = [sum([float((end - start) / span) for start, end in piece]) for piece in (call.undivided(), cake)]
     return max(0, int(1000 * (1 - left / whole))) if whole else 0

@@ -26,7 +26,7 @@ _LONGEST_PART = 10_000  # Bits. Beyond them, Main is the quicker way.
 
 def divide(problem: Problem, run: Run) -> Found:
     if run.schedule is Schedule.ADAPTIVE and len(run.names) > 3:
-        run.ledger.before_cuts = _Shortcut(run).consider
+        run.ledger.before_cuts = _Shortcut(run, problem.oracles).consider
         run.sell_residue = sell
     return driver.divide(problem, run)
 
@@ -36,13 +36,13 @@ def patience(agents: int, has_oracles: bool) -> int:
 
     Profiles answer at once, and from nine of them on a plan takes longer than the queries that it usually saves.
     """
-    return max(4 * agents**2, agents**3 // 2) if has_oracles or agents <= 8 else 2 * agents**3
+    return max(48 + 3 * agents**2, agents**3 // 2) if has_oracles or agents <= 8 else 2 * agents**3
 
 
 class _Shortcut:
-    def __init__(self, run: Run) -> None:
-        self._run, self._everyone = run, range(len(run.names))
-        self._due = patience(len(run.names), bool(run.ledger.tables))
+    def __init__(self, run: Run, oracles: Sequence[int]) -> None:
+        self._run, self._oracles, self._everyone = run, oracles, range(len(run.names))
+        self._due = patience(len(run.names), bool(oracles))
         self._spent = self._plans = 0
         self._is_asking = False
 
@@ -50,7 +50,7 @@ class _Shortcut:
         """Main is about to ask for so many `cuts`, which everyone may then have to value."""
         ledger = self._run.ledger
         by_main = ledger.spent - self._spent
-        if self._is_asking or by_main + cuts * len(self._everyone) <= self._due:
+        if by_main + cuts * len(self._everyone) <= self._due or self._is_asking:
             return
         if self._main_is_ending() or not (self._plans or self._mark_the_start()):
             return
@@ -65,15 +65,14 @@ class _Shortcut:
 
     def _mark_the_start(self) -> bool:
         """Ask the oracles one telling query. A transcript that goes on without it is Main's alone, and is followed."""
-        ledger = self._run.ledger
-        if not (oracles := list(ledger.tables)):
+        if not (oracles := self._oracles):
             return True
         worths = self._known()
         start, end = max(worths, key=lambda stretch: sum(worths[stretch][agent] for agent in oracles))
         marker = Eval(self._run.cake[0][0], start + (end - start) * _MARKER)
         if self._run.next_in_transcript() not in (None, marker):
             return False
-        ledger.values(oracles, [((start, marker.end),)])
+        self._run.ledger.values(oracles, [((start, marker.end),)])
         return True
 
     def _try_a_plan(self, most: int) -> None:

@@ -78,8 +78,8 @@ def read_problem(request: wire.DivideRequest, settings: Settings) -> Problem:
         clock_changes=[(mpq(position), mpq(axis.ahead(position))) for position, _ in axis.clock_changes],
         largest_program=settings.max_program_size,
     )
-    if not request.method:
-        problem = replace(problem, method=default_method(problem))
+    if not request.method and (method := default_method(problem)) is not problem.method:
+        problem = replace(problem, method=method)
     try:
         check_suited(problem)
     except Unsuited as unsuited:

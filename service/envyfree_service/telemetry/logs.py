@@ -1,5 +1,6 @@
 """One line per event on standard error: JSON for machines, and a readable form on a terminal."""
 
+import json
 import logging
 import sys
 
@@ -10,11 +11,12 @@ from envyfree_service.settings import Settings
 from envyfree_service.telemetry.sink import Sink
 
 STANDARD_ERROR = 2
+_ENCODER = json.JSONEncoder(default=repr, check_circular=False)  # json.dumps would make one for every line.
 
 
 def open_log(settings: Settings, sink: Sink | None = None) -> FilteringBoundLogger:
     sink = sink or Sink(STANDARD_ERROR, settings.max_log_backlog_bytes)
-    renderer: Processor = structlog.processors.JSONRenderer()
+    renderer: Processor = structlog.processors.JSONRenderer(lambda line, **options: _ENCODER.encode(line))
     if settings.log_format == "console" or (settings.log_format == "auto" and sys.stderr.isatty()):
         # Strings go through repr, so that a name cannot steer the terminal.
         renderer = structlog.dev.ConsoleRenderer(

@@ -76,3 +76,19 @@ def test_a_path_that_rounding_leads_in_a_loop_is_given_up_soon():
     rows, told = table("sparse", 24, 96, 0), []
     solve_table(rows, None, told.append, method=Method.CONNECTED, burden=True)
     assert sum(event.detail.pivots for event in told if event.detail.kind == "knives") < 60_000
+
+
+@pytest.mark.parametrize(("family", "agents", "seed", "burden"), [("sparse", 40, 4, False), ("scales", 24, 6, True)])
+def test_knives_drift_where_the_path_wanders(family, agents, seed, burden):
+    rows, told = table(family, agents, 96, seed), []
+    outcome = solve_table(rows, None, told.append, method=Method.CONNECTED, burden=burden)
+    assert fault(rows, outcome.shares, burden=burden) is None
+    assert told[1].detail.pivots < 1000  # The path itself has over 40,000.
+
+
+def test_the_path_takes_over_from_a_drift_that_comes_to_nothing(monkeypatch):
+    wrong = iter([(list(range(12)), [0] * 11)])
+    monkeypatch.setattr(search, "_USUAL_PIVOTS", -1000)
+    monkeypatch.setattr(search, "drift", lambda model, poll: wrong)
+    assert connected(table("sparse", 12, 40)).certificate.max_envy == 0
+    assert next(wrong, None) is None

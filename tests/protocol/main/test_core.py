@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from benchmarks.families import FAMILIES, table
 from benchmarks.reference import TableOracle, asking, fault, problem_for, solve_table
+from envyfree_protocol import shortcut
 from envyfree_protocol.asking.ledger import Ledger
 from envyfree_protocol.certificate import partition_fault
 from envyfree_protocol.errors import InvariantViolation
@@ -80,6 +81,7 @@ def test_subcore_takes_over_from_wrong_guesses(monkeypatch):
         return solution
 
     monkeypatch.setattr(hungarian.Hungarian, "solve", rotated)
+    monkeypatch.setattr(shortcut, "patience", lambda *run: 10**9)
     assert solvers(table("random", 7, 24))[0] == "subcore"
 
 

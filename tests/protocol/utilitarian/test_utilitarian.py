@@ -7,11 +7,12 @@ import pytest
 from gmpy2 import mpq
 from scipy.optimize import linprog
 
-from benchmarks.families import FAMILIES, table
-from benchmarks.reference import fault
+from benchmarks.families import FAMILIES, named, table
+from benchmarks.reference import fault, solve_table
 from benchmarks.rotas import rota, solve_rota, total
 from envyfree_protocol.errors import TooLarge, Unsuited
-from envyfree_protocol.utilitarian import whole
+from envyfree_protocol.problem import Method
+from envyfree_protocol.utilitarian import tastes, whole
 
 
 def counted(rows, burden):
@@ -125,3 +126,26 @@ def test_a_step_goes_to_nobody_who_cannot_take_all_of_it():
 def test_too_large_a_program_is_refused():
     with pytest.raises(TooLarge, match="size 12"):
         solve_rota([[1, 2, 3]] * 2, largest_program=11)
+
+
+@pytest.mark.parametrize(("burden", "weights"), [(False, None), (True, None), (False, [1, 2, 3, 1, 2, 3])])
+def test_agents_of_nearly_one_taste_get_the_optimum_of_the_plain_program(monkeypatch, burden, weights):
+    rows, options = table("near", 6, 12), {"weights": weights and list(map(mpq, weights))}
+    restated = solve_rota(rows, burden, **options)
+    monkeypatch.setattr(tastes, "_ALIKE", 0)
+    plain = solve_rota(rows, burden, **options)
+    assert (total(restated), restated.certificate.max_envy) == (total(plain), 0)
+
+
+@pytest.mark.parametrize("weights", [None, {f"a{agent}": 1 + agent % 3 for agent in range(8)}])
+def test_their_proof_is_one_of_the_plain_program(client, weights):
+    agents = named(table("near", 8, 24))
+    division = client.divide(agents, method="utilitarian", weights=weights)
+    division.verify(agents)
+    assert division.certificate.proof.best_total
+
+
+def test_twenty_of_nearly_one_taste_need_no_exact_pivot():
+    told = []
+    solve_table(table("near", 20, 96), None, told.append, method=Method.UTILITARIAN)
+    assert told[1].detail.pivots == 0
