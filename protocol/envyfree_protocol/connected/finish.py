@@ -4,7 +4,7 @@ Its slack buys welfare and short numbers, or else the widest margin.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -14,6 +14,8 @@ from envyfree_protocol.connected.row import Row
 from envyfree_protocol.linear import program as linear
 from envyfree_protocol.linear.highs import Floats, Proposer
 from envyfree_protocol.linear.simplex import maximise
+
+Maximise: TypeAlias = Callable[[linear.Program, Callable[[], None]], linear.Optimum | None]
 
 _CLIMBS = 6
 _DENOMINATORS = (1, 2, 4, 3, 6, 12, 10, 20, 60, 100, 10**3, 10**4, 10**6, 10**9)
@@ -68,11 +70,11 @@ class Finish:
             trial = Finish(self._row, self._owners, cells, self._poll)
         return best, score
 
-    def solve(self, for_margin: bool) -> Cuts | None:
-        """None if the system has no solution."""
+    def solve(self, for_margin: bool, exactly: Maximise = maximise) -> Cuts | None:
+        """None if `exactly` finds no solution of the system."""
         gains = self._widest if for_margin else self._welfare_gains()
         parts = None if for_margin else self._short_parts(gains)
-        if parts is None and (parts := self._exact(self._rows, gains)) is None:
+        if parts is None and (parts := self._exact(self._rows, gains, exactly)) is None:
             return None
         if self._row.sign < 0 and not all(row.slack(dict(enumerate(parts))) for row in self._lengths()):
             # Of a burden, everyone takes a block if she can.
@@ -80,7 +82,7 @@ class Finish:
                 linear.Row({at: v for at, v in terms.items() if at != self._margin}, limit)
                 for terms, limit, _ in self._rows
             ]
-            other = self._exact([*roomy, *self._lengths()], self._widest) or parts
+            other = self._exact([*roomy, *self._lengths()], self._widest, exactly) or parts
             parts = [(one + two) / 2 for one, two in zip(parts, other, strict=True)]
         return Cuts(self._owners, self._cells, parts)
 
@@ -141,6 +143,6 @@ class Finish:
                     return list(parts.values())
         return None
 
-    def _exact(self, rows: list[linear.Row], gains: list[mpq]) -> list[mpq] | None:
-        optimum = maximise(linear.Program(gains, rows, self._lazy_from), self._poll)
+    def _exact(self, rows: list[linear.Row], gains: list[mpq], exactly: Maximise) -> list[mpq] | None:
+        optimum = exactly(linear.Program(gains, rows, self._lazy_from), self._poll)
         return None if optimum is None else [optimum.point.get(knife, ZERO) for knife in range(self._margin)]

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
@@ -14,6 +15,7 @@ from envyfree_protocol.cake.valuations import Steps, refine, segment_values
 from envyfree_protocol.connected.leash import Model, Reals
 
 _LEAST_WIDTH = mpq(1, 1000)
+_NEAR = 1e-8
 
 
 class Row:
@@ -36,14 +38,11 @@ class Row:
             total = sum(row, ZERO) or ONE
             self.values.append([row[cell] / total for cell in kept])
         self.sums = [list(accumulate(row, initial=ZERO)) for row in self.values]
-        self._tables: dict[object, Reals] = {}
         self._poll = poll
 
     def model(self, number: Callable[[mpq], Any], noise: mpq, seed: int) -> Model:
         """Position counts in mean value. Seeded noise makes every density positive, and breaks ties."""
-        if number is not float or float not in self._tables:
-            self._tables[number] = np.array([list(map(number, row)) for row in polled(self.values, self._poll)])
-        table = self._tables[number]
+        table = self._floats if number is float else self._table(number)
         widths = table.sum(axis=0) / len(table) + number(_LEAST_WIDTH / len(self.cells))
         rng = np.random.default_rng(seed)
         table = table + number(noise) * widths * (0.5 + rng.random(table.shape))
@@ -52,6 +51,19 @@ class Row:
         return Model(
             cumulative[0], cumulative[1:], self.sign, number(noise / len(table)) * rng.random((len(table),) * 2)
         )
+
+    @cached_property
+    def _floats(self) -> Reals:
+        return self._table(float)
+
+    def _table(self, number: Callable[[mpq], Any]) -> Reals:
+        return np.array([list(map(number, row)) for row in polled(self.values, self._poll)])
+
+    def has_near_twins(self) -> bool:
+        """Whether two agents differ, but by so little that the usual noise would drown it."""
+        table = self._floats
+        gaps = (abs(table[agent + 1 :] - row).sum(axis=1) for agent, row in enumerate(polled(table, self._poll)))
+        return any(((gap > 0) & (gap < _NEAR)).any() for gap in gaps)
 
     def position(self, cell: int, part: mpq) -> mpq:
         start, end = self.cells[cell]

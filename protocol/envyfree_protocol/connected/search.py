@@ -16,15 +16,17 @@ import numpy as np
 from gmpy2 import mpfr, mpq
 
 from envyfree_protocol.connected.drift import drift
-from envyfree_protocol.connected.finish import Cuts, Finish
+from envyfree_protocol.connected.finish import Cuts, Finish, Maximise
 from envyfree_protocol.connected.leash import Model, Path, Reals
 from envyfree_protocol.connected.row import Row
+from envyfree_protocol.linear.simplex import maximise, maximise_if_easy
 
 _FLOAT_NOISES = (11, 12, 13, 9)  # Decimal places.
+_FINE_NOISES = (13, 12, 13, 14, 13, 12)
 _STARTS = 8
 _PIVOTS_FOR_MORE_STARTS = 90
 _FINALISTS = 2
-_FEWEST_TO_DRIFT = 12
+_FEWEST_TO_VARY = 12
 _USUAL_PIVOTS = 15  # For each agent.
 _DRIFTED_TRIES = 4
 _COARSE_CELLS_PER_AGENT = 16
@@ -40,11 +42,13 @@ class Search:
         if len(row.agents) == 1:
             return Cuts([0], [], [])
         # A search for a margin serves oracles, whose transcripts hold the queries that the path leads to.
-        may_drift = len(row.agents) >= _FEWEST_TO_DRIFT and not self._for_margin
+        may_vary = len(row.agents) >= _FEWEST_TO_VARY and not self._for_margin
+        if may_vary and row.has_near_twins() and (cuts := self._with_fine_noise(row)):
+            return cuts
         for attempt in count():
             places = _FLOAT_NOISES[attempt] if attempt < len(_FLOAT_NOISES) else 24 << (attempt - len(_FLOAT_NOISES))
             number: Callable[[mpq], Any] = float if attempt < len(_FLOAT_NOISES) else mpfr
-            is_brief = may_drift and not attempt and number is float
+            is_brief = may_vary and not attempt and number is float
             with gmpy2.context(precision=7 * places + 64), np.errstate(all="ignore"):
                 model, agents = row.model(number, mpq(1, 10**places), attempt), len(row.agents)
                 most = (4 * len(model.points) + (_USUAL_PIVOTS if is_brief else 200 * agents) * agents) << attempt
@@ -55,11 +59,23 @@ class Search:
                     return cuts
         raise AssertionError
 
-    def _finish(self, row: Row, ends: Sequence[tuple[list[int], list[int]]]) -> Cuts | None:
+    def _with_fine_noise(self, row: Row) -> Cuts | None:
+        """For near twins, another path costs far less than exact pivots in a system that floats cannot settle."""
+        for seed, places in enumerate(_FINE_NOISES):
+            with np.errstate(all="ignore"):
+                model = row.model(float, mpq(1, 10**places), seed)
+                ends = self._ends(model, None, seed, 4 * len(model.points) + 4 * _USUAL_PIVOTS * len(row.agents))
+            if cuts := self._finish(row, ends, maximise_if_easy):
+                return cuts
+        return None
+
+    def _finish(
+        self, row: Row, ends: Sequence[tuple[list[int], list[int]]], exactly: Maximise = maximise
+    ) -> Cuts | None:
         finishes = [Finish(row, owners, cells, self._poll) for owners, cells in ends]
         climbed = sorted((finish.climb(self._for_margin) for finish in finishes), key=lambda pair: -pair[1])
         in_order = dict.fromkeys([*(finish for finish, _ in climbed), *finishes])
-        return next((cuts for finish in in_order if (cuts := finish.solve(self._for_margin))), None)
+        return next((cuts for finish in in_order if (cuts := finish.solve(self._for_margin, exactly))), None)
 
     def _ends(self, model: Model, first: Reals | None, attempt: int, most: int) -> list[tuple[list[int], list[int]]]:
         """The owners and cells at the best ends of a few paths. Further starts are tried only while they are cheap."""

@@ -24,21 +24,34 @@ _GREEDY_PIVOTS = 200  # After these, Bland's rule, which cannot cycle.
 
 def maximise(program: Program, poll: Callable[[], None], proposer: Proposer | None = None) -> Optimum | None:
     """None if no point meets the rows. The program must be bounded."""
-    proposer = proposer or Proposer(program, poll)
-    vertex = _Vertex(program, Basis(), program.gains, poll)
+    found = _refined(program, poll, proposer or Proposer(program, poll))
+    return found if isinstance(found, Optimum) else _pivot_to_optimum(found)
+
+
+def maximise_if_easy(program: Program, poll: Callable[[], None]) -> Optimum | None:
+    """None also where it would take exact pivots, for a caller who has other programs to try."""
+    found = _refined(program, poll, Proposer(program, poll))
+    return found if isinstance(found, Optimum) else None
+
+
+def _refined(program: Program, poll: Callable[[], None], proposer: Proposer) -> "Optimum | _Vertex":
+    """The optimum, or else the best vertex that was seen."""
+    vertex, seen = _Vertex(program, Basis(), program.gains, poll), list[Basis]()
     for attempt in range(_REFINEMENTS):
-        if proposer.propose() is None and attempt:
+        # On nearly singular programs, refining can go in circles.
+        if (proposer.propose() is None and attempt) or (basis := proposer.basis()) in seen:
             break
-        proposed = _Vertex(program, proposer.basis(), program.gains, poll)
+        seen.append(basis)
+        proposed = _Vertex(program, basis, program.gains, poll)
         try:
             if not proposed.violations and not proposed.improvements:
                 return proposed.optimum(0)
             proposer.refocus(*proposed.magnified())
         except ZeroDivisionError:
             break
-        if not attempt or proposed.error < vertex.error:  # On nearly singular programs, refining can go in circles.
+        if not attempt or proposed.error < vertex.error:
             vertex = proposed
-    return _pivot_to_optimum(vertex)
+    return vertex
 
 
 def _pivot_to_optimum(vertex: "_Vertex") -> Optimum | None:

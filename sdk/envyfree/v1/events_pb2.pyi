@@ -271,7 +271,7 @@ Global___CoreEvent: _TypeAlias = CoreEvent  # noqa: Y015
 
 @_typing.final
 class HandoutEvent(_message.Message):
-    """Gifts that the other agents' bonuses cover."""
+    """Fragments of the residue, given out in a way that leaves no envy."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -623,7 +623,7 @@ Global___KnivesEvent: _TypeAlias = KnivesEvent  # noqa: Y015
 
 @_typing.final
 class FitEvent(_message.Message):
-    """A round of fitting and checking."""
+    """A round of fitting and checking. Under METHOD_MAIN, one that passed replaces all that was handed out before."""
 
     DESCRIPTOR: _descriptor.Descriptor
 

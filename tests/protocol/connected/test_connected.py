@@ -92,3 +92,8 @@ def test_the_path_takes_over_from_a_drift_that_comes_to_nothing(monkeypatch):
     monkeypatch.setattr(search, "drift", lambda model, poll: wrong)
     assert connected(table("sparse", 12, 40)).certificate.max_envy == 0
     assert next(wrong, None) is None
+
+
+def test_near_twins_need_no_exact_pivot(monkeypatch):
+    monkeypatch.delattr("envyfree_protocol.linear.simplex._pivot_to_optimum")
+    assert connected(table("near", 40, 96)).certificate.max_envy == 0

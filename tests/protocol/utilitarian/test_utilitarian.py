@@ -142,7 +142,7 @@ def test_their_proof_is_one_of_the_plain_program(client, weights):
     agents = named(table("near", 8, 24))
     division = client.divide(agents, method="utilitarian", weights=weights)
     division.verify(agents)
-    assert division.certificate.proof.best_total
+    assert division.certificate.proof.total
 
 
 def test_twenty_of_nearly_one_taste_need_no_exact_pivot():

@@ -26,6 +26,9 @@ class Line(NamedTuple):
 
 def outline(run: Sequence[events.Event]) -> list[Line]:
     undone = {n for e in run if isinstance(e, events.Rollback) for n in range(e.first_undone, e.last_undone + 1)}
+    if run and isinstance(run[-1], events.Finished) and run[-1].method == "main":  # A plan replaces Main's pieces.
+        passed = [event.sequence for event in run if isinstance(event, events.Fit) and event.passed]
+        undone |= {n for last in passed for n in range(2, last)}
     return [
         Line(event.depth + (not isinstance(event, events.Recursion)), describe(event), event.sequence in undone)
         for event in run
