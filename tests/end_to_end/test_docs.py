@@ -24,7 +24,7 @@ BLOCKS[TUTORIAL.name] = "sh", "".join(re.findall(r"```sh\n(.*?)```", TUTORIAL.re
 
 
 @pytest.mark.parametrize("name", BLOCKS)
-def test_a_block_runs(name, tmp_path):
+def test_a_block_runs(client, name, tmp_path):
     language, code = BLOCKS[name]
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     if language == "console":
@@ -34,6 +34,8 @@ def test_a_block_runs(name, tmp_path):
     if language == "sh":
         # This run is `make test`, the next test has `make demo`, and test_packaging.py installs.
         code = re.sub(r"(?m)^(make (test|demo)|pip install) .*", "", code)
+        if not name.startswith("README"):  # Its blocks show that a command starts its own server, which takes time.
+            code = re.sub(r"(?m)^envyfree (assign|divide|compare) ", rf"\g<0>--server={client.address} ", code)
     program = [sys.executable, "-c"] if language == "python" else ["bash", "-ec"]
     done = subprocess.run([*program, code], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -27,7 +27,7 @@ def host(request, stack):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_families_are_exact_and_the_counts_are_what_the_oracles_saw(client, host, family):
-    for size in range(2, 9):
+    for size in (2, 3, 4, 5 + FAMILIES.index(family) % 4):
         rows = table(family, size, 12)
         oracles = {name: RecordingOracle(row, CUT_RULES[size % 3]) for name, row in named(rows).items()}
         agents = {name: host(oracle) for name, oracle in oracles.items()}

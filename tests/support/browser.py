@@ -10,6 +10,11 @@ _FLAGS = [
     "--disable-background-networking",
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    # Without these, every page costs a new process and an emulated graphics card.
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--disable-site-isolation-trials",
+    "--renderer-process-limit=1",
 ]
 # Whatever reaches past the window, or is cut off by a box that hides or scrolls it.
 OVERFLOWING = """() => [...document.querySelectorAll("body *")].filter((element) => {
@@ -21,7 +26,7 @@ OVERFLOWING = """() => [...document.querySelectorAll("body *")].filter((element)
 
 @contextmanager
 def chromium():
-    if not (path := shutil.which("chromium")):
+    if not (path := shutil.which("chromium-headless-shell") or shutil.which("chromium")):
         pytest.skip("needs chromium")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=[*_FLAGS, "--no-proxy-server"])

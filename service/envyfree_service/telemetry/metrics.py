@@ -60,6 +60,9 @@ class Metrics:
         series[1].inc()
         series[2].observe(seconds)
 
+    def count_caller(self, caller: str, code: str) -> None:
+        self._caller_series(caller, code).inc()
+
     def _caller_series(self, caller: str, code: str) -> Counter:
         if len(self._callers) < _MOST_CALLERS:
             self._callers.add(caller)

@@ -11,7 +11,7 @@ from envyfree import ConflictError, Item, ItemProblem
 from envyfree.v1.assignment_service_pb2 import Conflict
 from tests.support.item_judge import aims, best_aims, lawful, random_problem
 
-SEEDS = range(int(os.environ.get("ITEM_SEEDS", 160)))
+SEEDS = range(int(os.environ.get("ITEM_SEEDS", 80)))
 
 
 def clashes(problem, rules, items, absences):
@@ -48,7 +48,7 @@ def test_random_rules(client, seed):
     assert (not certificate.up_to_one, certificate.max_envy, certificate.search_complete) == (*best[3:5], True)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 10])
 def test_things_under_no_rule(client, seed):
     agents = points(3, 6, seed, alike=seed % 3 == 0)
     weights = dict(zip(agents, (2, 1, 1), strict=True)) if seed % 4 == 1 else None

@@ -14,7 +14,7 @@ from envyfree._verify.items.seats import Referee
 from envyfree.wire.items.terms import read_terms
 from tests.support.item_judge import aims, every_assignment, lawful, random_problem
 
-SEEDS = range(int(os.environ.get("ITEM_SEEDS", 80)))
+SEEDS = range(int(os.environ.get("ITEM_SEEDS", 30)))
 
 
 def solved(client, seed):

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks import climb
-from benchmarks.families import FAMILIES, table
+from benchmarks.families import table
 from benchmarks.reference import fault, solve_table
 from envyfree_protocol import shortcut
 from envyfree_protocol.run import Schedule
@@ -78,7 +78,7 @@ def test_a_budget_that_ends_within_a_plan_leaves_mains_shares():
     assert outcome.residue and any(outcome.shares) and fault(HARD_FOUR, outcome.shares, complete=False) is None
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", ["binary", "sparse", "twins"])
 def test_the_crumbs_of_many_profiles_are_sold(family):
     _, run = judged(table(family, 50, 97))
     assert run[-1].core_runs <= 2

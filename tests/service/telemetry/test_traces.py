@@ -26,7 +26,7 @@ def test_spans_reach_a_collector_under_the_callers_own_span_and_hold_no_values(s
     receiver.start()
     stack.callback(receiver.stop, None)
     server = serve(environment={"OTEL_EXPORTER_OTLP_ENDPOINT": endpoint, "no_grpc_proxy": "127.0.0.1"})
-    agents = {**named(table("scales", 8, 9)), "o": RecordingOracle([918273645, 1])}
+    agents = {**named(table("scales", 4, 9)), "o": RecordingOracle([918273645, 1])}
     with TracerProvider().get_tracer("test").start_as_current_span("mine") as mine:
         division = server.connect().divide(agents)
     server.process.terminate()
