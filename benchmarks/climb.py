@@ -104,7 +104,7 @@ def main() -> None:
         rare = ", ".join(f"{branch} {reached[branch]:,}" for branch in _RARE if reached[branch])
         return aim, agents, count, max(peak.queries for peak in peaks), max(peak.depth for peak in peaks), rare
 
-    cases = (("queries", 4, 6), ("queries", 6, 2), ("queries", 8, 1), ("phases", 4, 1), ("depth", 6, 1))
+    cases = (("queries", 4, 6), ("queries", 6, 2), ("phases", 4, 1), ("depth", 6, 1), ("queries", 8, 1))
     header = ("aim", "agents", "climbs", "most queries", "deepest call", "runs that reached")
     print_table("Climbs of 10,000 steps", header, (row(*case) for case in cases))
 
