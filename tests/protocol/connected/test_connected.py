@@ -72,7 +72,8 @@ def test_a_refusal_says_why_or_names_another_method(rule, options, words):
         connected([[1], [1]], rule, **options)
 
 
-def test_a_path_that_rounding_leads_in_a_loop_is_given_up_soon():
+def test_a_path_that_rounding_leads_in_a_loop_is_given_up_soon(monkeypatch):
+    monkeypatch.setattr(search, "_FEWEST_TO_VARY", 99)  # Otherwise the drift ends the search before the loop begins.
     rows, told = table("sparse", 24, 96, 0), []
     solve_table(rows, None, told.append, method=Method.CONNECTED, burden=True)
     assert sum(event.detail.pivots for event in told if event.detail.kind == "knives") < 60_000
