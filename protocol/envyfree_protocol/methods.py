@@ -63,7 +63,7 @@ _BY_DEFAULT = (Method.MAIN, Method.NASH, Method.UTILITARIAN, Method.CONNECTED)
 def default_method(problem: Problem) -> Method:
     """The first that takes the problem. If none does, the one whose refusal is most to the point."""
     needs = {need for need, _ in _needs(problem)}
-    return min(_BY_DEFAULT, key=lambda method: len(needs - METHODS[method].takes)) if needs else _BY_DEFAULT[0]
+    return min(_BY_DEFAULT, key=lambda method: len(needs - METHODS[method].takes))
 
 
 def check_suited(problem: Problem) -> None:

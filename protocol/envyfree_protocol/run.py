@@ -57,6 +57,10 @@ class Run:
     def named(self, agents: Iterable[int]) -> events.Names:
         return tuple([self.names[agent] for agent in agents])
 
+    def is_in_a_side_call(self) -> bool:
+        """Whether a call for an attachment or a discrepancy is open, whose caller has more to do after it."""
+        return any(call.reason in ("attachment", "discrepancy") for call in self.stack)
+
     def emit(self, detail: events.Detail, call: Frame | None = None) -> None:
         """An event with no call belongs to the outermost one."""
         self.last_event += 1

@@ -99,7 +99,7 @@ class Ledger:
         worths = []
         for piece in pieces:  # With nobody to ask, there is no round to gather.
             worths.append(worth := self._worth.setdefault(piece, {}))
-            if missing := [agent for agent in agents if agent not in worth] if worth else list(agents):
+            if missing := [agent for agent in agents if agent not in worth]:
                 self._work_out(missing, piece, worth)
         return worths
 

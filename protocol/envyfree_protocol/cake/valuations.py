@@ -54,7 +54,7 @@ class Steps:
         """The cumulative value at `offset` past the start of `cell`."""
         if not offset:
             return self._sums[cell]
-        return self._sums[cell] + (self._densities.get(cell) or self._density(cell)) * offset
+        return self._sums[cell] + self._density(cell) * offset
 
     def reach(self, target: mpq) -> mpq:
         """The leftmost position whose cumulative value is `target`, which is positive."""

@@ -8,13 +8,10 @@ from numpy.typing import NDArray
 
 def favourite_pairs(appeal: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
     """For one piece more than agents: a bonus for each piece, at which the agents' two favourites form a tree."""
-    agents, pieces = appeal.shape
-    bonus, holder = np.zeros(pieces, dtype=appeal.dtype), np.full(pieces, -1)
-    for agent in range(agents):
-        _seat(agent, appeal, bonus, holder)
+    bonus, holder = seat_everyone(appeal)
 
     # From the spare piece outwards: lower all other bonuses until one more holder is torn.
-    pairs, joined = np.zeros((agents, 2), dtype=np.intp), holder < 0
+    pairs, joined = np.zeros((len(appeal), 2), dtype=np.intp), holder < 0
     while not joined.all():
         outside, inside = np.flatnonzero(~joined), np.flatnonzero(joined)
         worth = appeal[holder[outside]] + bonus
@@ -26,12 +23,13 @@ def favourite_pairs(appeal: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp
     return bonus, pairs
 
 
-def best_holders(appeal: NDArray[Any]) -> NDArray[np.intp]:
-    """For as many pieces as agents: who holds each, for the most appeal in sum."""
-    bonus, holder = np.zeros(len(appeal)), np.full(len(appeal), -1)
-    for agent in range(len(appeal)):
+def seat_everyone(appeal: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """Each piece's bonus and its holder, or −1, for the most appeal in sum."""
+    agents, pieces = appeal.shape
+    bonus, holder = np.zeros(pieces, dtype=appeal.dtype), np.full(pieces, -1)
+    for agent in range(agents):
         _seat(agent, appeal, bonus, holder)
-    return holder
+    return bonus, holder
 
 
 def _seat(agent: int, appeal: NDArray[Any], bonus: NDArray[Any], holder: NDArray[np.intp]) -> None:

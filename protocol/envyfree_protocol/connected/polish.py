@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from envyfree_protocol.connected.leash import Model, Reals
-from envyfree_protocol.connected.market import best_holders
+from envyfree_protocol.connected.market import seat_everyone
 from envyfree_protocol.linear.highs import new_solver
 
 _TURNS = 12
@@ -29,7 +29,7 @@ def polish(model: Model, knives: Reals, poll: Callable[[], None]) -> tuple[list[
     values = piece_values(model, knives)
     for _ in range(_TURNS):
         poll()
-        owners = best_holders(model.sign * np.log(values))
+        _, owners = seat_everyone(model.sign * np.log(values))
         if not (solved := _least_envy(model, values, owners, cells)):
             break
         envy, parts, is_pressing = solved

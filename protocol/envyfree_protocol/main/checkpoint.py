@@ -13,7 +13,7 @@ class Checkpoint:
     def save(self) -> None:
         """Have the oracles value what is new, since an interrupted run can ask nothing more."""
         # Half-way through such a call its agents are behind: only its full result makes up to them.
-        if any(call.reason in ("attachment", "discrepancy") for call in self._run.stack):
+        if self._run.is_in_a_side_call():
             return
         deals = [deal for call in self._run.stack for deal in call.deals]
         saved = set(map(id, self._deals))

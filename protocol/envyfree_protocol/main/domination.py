@@ -76,14 +76,10 @@ def _with_gifts(call: Call, undivided: Piece) -> Ending:
     agents, scales = call.agents, [total[agent] or ONE for agent in call.agents]
     worths = call.run.ledger.values(agents, pieces)
     table = [[worth[agent] for agent in agents] for worth in worths]
-    if call.run.ledger.panel:
-        appetites = as_parts(table, scales, exactly=not call.run.ledger.is_large).tolist()
+    appetites = as_parts(table, scales, exactly=not call.run.ledger.is_large).tolist()
+    room = None
+    if call.run.ledger.panel:  # For few agents, sifting the takers costs more than it saves.
         room = _Room(as_parts([[bonuses[agent][other] for agent in agents] for other in agents], scales).T)
-    else:  # For few agents, NumPy costs more than it saves.
-        appetites, room = (
-            [[float(value / scale) for value, scale in zip(row, scales, strict=True)] for row in table],
-            None,
-        )
     waiting = sorted(zip(appetites, worths, pieces, strict=True), key=lambda entry: -sum(entry[0]))
     gifts: list[tuple[int, Piece]] = []
     while True:

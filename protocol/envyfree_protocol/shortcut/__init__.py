@@ -60,8 +60,7 @@ class _Shortcut:
 
     def _main_is_ending(self) -> bool:
         """In a base case, with nothing to come back to."""
-        stack = self._run.stack
-        return len(stack[-1].agents) <= 3 and all(call.reason not in ("attachment", "discrepancy") for call in stack)
+        return len(self._run.stack[-1].agents) <= 3 and not self._run.is_in_a_side_call()
 
     def _mark_the_start(self) -> bool:
         """Ask the oracles one telling query. A transcript that goes on without it is Main's alone, and is followed."""

@@ -18,7 +18,7 @@ from envyfree_protocol.nash.market import equilibrium
 
 _SHORT_BITS = (24, 96)
 _MISSES_BEFORE_HALVING = 2
-_TIGHT = 1000  # A lead of less than this part of a stretch is as good as a tie.
+_TIGHT = 1000  # A lead so many times smaller than a stretch is as good as a tie.
 
 
 class Knife(NamedTuple):

@@ -153,7 +153,9 @@ class Gate:
     def _record(
         self, call: Rpc, method: str, code: grpc.StatusCode, seconds: float, details: Mapping[str, object]
     ) -> None:
-        self._metrics.count_call(method, call.caller or "unknown", code.name, seconds)
+        self._metrics.calls.labels(method, code.name).inc()
+        self._metrics.latency.labels(method).observe(seconds)
+        self._metrics.count_caller(call.caller or "unknown", code.name)
         if details.get("reason") in _REFUSALS:
             self._metrics.refusals.labels(details["reason"], details.get("limit", "")).inc()
         call.trace.end(code.name, {"caller": call.caller, **details})

@@ -36,7 +36,6 @@ class Metrics:
         self.lost_log_lines = Gauge("envyfree_log_lines_lost", "Log lines lost since the start", registry=registry)
         self._caller_calls = Counter("envyfree_caller_calls", "Finished calls", ["caller", "code"], registry=registry)
         self._callers: set[str] = set()
-        self._series: dict[tuple[str, str, str], tuple[Counter, Counter, Histogram]] = {}
         self._runs = Counter("envyfree_runs", "Finished runs", ["method"], registry=registry)
         for what in ("tls", "callers"):  # An alert on a rise needs the zero before it.
             self.reloads.labels(what, "failed")
@@ -51,22 +50,10 @@ class Metrics:
         for limit in ("max_calls_per_caller", "max_concurrent_calls", "max_queued_calls", "max_held_bytes"):
             self.refusals.labels("OVERLOADED", limit)
 
-    def count_call(self, method: str, caller: str, code: str, seconds: float) -> None:
-        if not (series := self._series.get((method, caller, code))):
-            series = self.calls.labels(method, code), self._caller_series(caller, code), self.latency.labels(method)
-            if caller in self._callers:
-                self._series[method, caller, code] = series
-        series[0].inc()
-        series[1].inc()
-        series[2].observe(seconds)
-
     def count_caller(self, caller: str, code: str) -> None:
-        self._caller_series(caller, code).inc()
-
-    def _caller_series(self, caller: str, code: str) -> Counter:
         if len(self._callers) < _MOST_CALLERS:
             self._callers.add(caller)
-        return self._caller_calls.labels(caller if caller in self._callers else "other", code)
+        self._caller_calls.labels(caller if caller in self._callers else "other", code).inc()
 
     def observe(self, event: EventRecord) -> None:
         if event.kind == "core":
